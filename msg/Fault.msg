@@ -1,0 +1,17 @@
+uint8 BUS_ERROR=1
+uint8 CHIP_RESET=2
+uint8 LED_OPEN=3
+uint8 LED_SHORT=4
+uint8 OVERCURRENT=5
+uint8 UNDERVOLTAGE=6
+uint8 OVERTEMPERATURE=7
+uint8 CLOCK_LOSS=8
+uint8 FLASH_TIMEOUT=9
+uint8 EEPROM_ERROR=10
+
+uint8 code
+string output  # empty when the chip cannot tell, or the fault is the whole chip's
+string message
+builtin_interfaces/Time first_seen
+builtin_interfaces/Time last_seen
+uint32 count   # how many times it began

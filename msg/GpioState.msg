@@ -1,0 +1,3 @@
+std_msgs/Header header
+bool[3] level
+bool[3] is_output
