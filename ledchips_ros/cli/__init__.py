@@ -1,0 +1,49 @@
+"""The `ledchips` command. Each verb is a module with `add_arguments(parser)` and `run(args)`."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from ledchips_ros.errors import LedchipsError
+
+VERBS = {
+    'run': "host a rig's nodes in one process",
+    'check': 'validate a rig file, and start nothing',
+    'demo': 'show a simulated vehicle in the terminal',
+    'watch': 'show a running rig in the terminal',
+    'set': 'give a light a colour',
+    'play': 'play a pattern on a light',
+    'scan': 'list the supported chips that answer on a bus',
+    'dump': "print a chip's registers, decoded",
+    'pattern': 'compile or plot a pattern',
+    'program': 'assemble, disassemble, check or plot an LP5562 program',
+    'eeprom': 'read, write, decode or compare EEPROM images',
+    'calibrate': 'make an LP5520 white-balance image from measurements',
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(prog='ledchips', description='Lighting on TI LED drivers.')
+    verbs = parser.add_subparsers(title='verbs', metavar='VERB', required=True)
+    for name, summary in VERBS.items():
+        verb = verbs.add_parser(name, help=summary, description=summary)
+        if words[:1] == [name]:  # import no other verb: most need no ROS, and should start fast
+            module = import_module(f'{__name__}.{name}')
+            module.add_arguments(verb)
+            verb.set_defaults(run=module.run)
+    args = parser.parse_args(words or ['--help'])
+    try:
+        status = int(args.run(args) or 0)
+        sys.stdout.flush()
+    except LedchipsError as error:
+        print(f'ledchips: {error}', file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status

@@ -1,0 +1,1 @@
+"""Colours, patterns, claims and signals. Pure: time is an argument, and nothing touches a bus."""

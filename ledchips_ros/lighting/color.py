@@ -1,0 +1,78 @@
+"""Colours as people write them, and the levels that they ask of a light's outputs."""
+
+import math
+import re
+
+from ledchips_ros.errors import InputError, quote, suggest
+
+Rgb = tuple[float, float, float]
+Levels = tuple[float, ...]
+"""One share of full light for each output, from 0 to 1, after gamma."""
+
+BLACK: Rgb = (0.0, 0.0, 0.0)
+WHITE: Rgb = (1.0, 1.0, 1.0)
+
+
+def parse_color(value: object) -> Rgb:
+    """Read a CSS name, "#ff8000", "#f80" or [1.0, 0.5, 0.0]. `off` is black."""
+    if value is False:  # YAML's reading of `off`
+        return BLACK
+    if value is None:
+        raise InputError('the colour is empty; YAML reads # as a comment, so write "#ff0000"')
+    if isinstance(value, str):
+        return _parse_text(value.strip().lower())
+    if isinstance(value, list | tuple) and len(value) == 3:
+        red, green, blue = (share(part, 'a colour component') for part in value)
+        return red, green, blue
+    raise InputError(f'{quote(value)} is no colour; give a CSS name, "#ff8000" or [1.0, 0.5, 0.0]')
+
+
+def _parse_text(text: str) -> Rgb:
+    import webcolors
+
+    if text == 'off':
+        return BLACK
+    try:
+        if re.fullmatch(r'#?([0-9a-f]{3}){1,2}', text):
+            red, green, blue = webcolors.hex_to_rgb('#' + text.lstrip('#'))
+        else:
+            red, green, blue = webcolors.name_to_rgb(text.replace(' ', ''))
+    except ValueError:
+        names = (
+            webcolors.names()
+            if hasattr(webcolors, 'names')
+            else getattr(webcolors, 'CSS3_NAMES_TO_HEX', ())  # before 24.8
+        )
+        raise InputError(f'unknown colour {quote(text)}; {suggest(text, names)}') from None
+    return red / 255, green / 255, blue / 255
+
+
+def share(value: object, what: str) -> float:
+    """Check a number from 0 to 1."""
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= 1:
+        raise InputError(f'{what} must be a number from 0 to 1, not {quote(value)}')
+    return float(value)
+
+
+def seconds(value: object, what: str) -> float:
+    """Check a duration."""
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < 1e9:
+        raise InputError(f'{what} must be 0 or more seconds, not {quote(value)}')
+    return float(value)
+
+
+def scaled(color: Rgb, factor: float) -> Rgb:
+    return color[0] * factor, color[1] * factor, color[2] * factor
+
+
+def to_levels(color: Rgb, outputs: int, brightness: float, gamma: float) -> Levels:
+    """A light has three outputs, or else they all take the largest component."""
+    components = color if outputs == 3 else (max(color),) * outputs
+    return tuple([math.pow(component * brightness, gamma) for component in components])
+
+
+def from_levels(levels: Levels, gamma: float) -> Rgb:
+    """The colour that these levels show; grey for a light that has no colour."""
+    parts = levels if len(levels) == 3 else (max(levels),) * 3
+    red, green, blue = (math.pow(level, 1 / gamma) for level in parts)
+    return red, green, blue
