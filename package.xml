@@ -23,8 +23,7 @@
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-rich</exec_depend>
   <exec_depend>python3-smbus2</exec_depend>
-  <exec_depend>python3-spidev</exec_depend>
-  <exec_depend>python3-webcolors</exec_depend>
+  <exec_depend>python3-spidev-pip</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>
