@@ -77,10 +77,11 @@ Instruction = Ramp | Wait | SetPwm | Start | Branch | End | Trigger | Undefined
 
 
 class Origin(NamedTuple):
-    """The source line of a word, and the time that it asked for if it is a ramp or a wait."""
+    """The source line of a word, and what it asked for if it is a ramp or a wait."""
 
     line: int
     asked_ms: float | None = None
+    asked_steps: int = 0
 
 
 @dataclass(frozen=True)

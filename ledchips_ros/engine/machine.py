@@ -9,7 +9,7 @@ Assumed, where the datasheet is silent:
 - An undefined word does nothing for 16 cycles.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from enum import IntEnum
 
 from ledchips_ros.engine.instructions import (
@@ -156,8 +156,7 @@ class Machine:
         machine = cls()
         for number, words in program.engines.items():
             machine.engines[number].memory[:] = padded(words)
-            machine.set_mode(number, Mode.RUN)
-            machine.set_execution(number, Execution.RUN)
+        machine.start(program.engines)
         return machine
 
     @property
@@ -173,6 +172,11 @@ class Machine:
         """Return the engines and their memory to the power-on state. `cycle` keeps counting."""
         for engine in self.engines.values():
             engine.reset()
+
+    def start(self, numbers: Iterable[int]) -> None:
+        for number in numbers:
+            self.set_mode(number, Mode.RUN)
+            self.set_execution(number, Execution.RUN)
 
     def set_mode(self, number: int, mode: Mode) -> None:
         engine = self.engines[number]

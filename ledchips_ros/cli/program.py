@@ -1,0 +1,135 @@
+"""`ledchips program`: assemble, disassemble, check or plot an LP5562 program."""
+
+import argparse
+import json
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from ledchips_ros import plotting
+from ledchips_ros.engine.check import Report, check
+from ledchips_ros.engine.formats import FORMATS, read_program, write_program
+from ledchips_ros.engine.instructions import ENGINES, Program
+from ledchips_ros.engine.trace import trace
+from ledchips_ros.errors import InputError, printable, quote
+from ledchips_ros.files.text import write_durably
+
+MAX_PLOT = 1e9
+_LONGEST_DEFAULT_PLOT = 30.0
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(title='actions', metavar='ACTION', required=True)
+
+    def add(name: str, action: Callable[..., int], summary: str) -> argparse.ArgumentParser:
+        sub = actions.add_parser(name, help=summary, description=summary)
+        sub.add_argument('file', metavar='FILE', help='a program, in any format')
+        sub.set_defaults(action=action)
+        return sub
+
+    assemble = add('assemble', _assemble, "write a program's words")
+    form = assemble.add_mutually_exclusive_group()
+    form.add_argument('--format', choices=FORMATS, help="default: as OUT's extension, or else hex")
+    form.add_argument('--json', action='store_true', help="write each engine's words as integers")
+    disassemble = add('disassemble', _disassemble, 'write a program as source')
+    for sub in (assemble, disassemble):
+        sub.add_argument('--engine', type=int, choices=ENGINES, help='write only this engine')
+        sub.add_argument('-o', '--output', metavar='OUT', help='default: standard output')
+    add('check', _check, "report a program's mistakes, and each engine's period")
+    add_plot_arguments(add('plot', _plot, "draw each engine's level over time"), 'FILE')
+
+
+def add_plot_arguments(parser: argparse.ArgumentParser, stem: str) -> None:
+    parser.add_argument('-o', '--output', metavar='PNG', help=f'default: {stem}.png, here')
+    parser.add_argument('--duration', type=_duration, metavar='S', help='default: two periods')
+
+
+def _duration(text: str) -> float:
+    try:
+        if 0 < float(text) <= MAX_PLOT:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f'give a number of seconds above 0, not {quote(text)}')
+
+
+def run(args: argparse.Namespace) -> int:
+    return int(args.action(read_program(args.file), args))
+
+
+def output_path(args: argparse.Namespace, default: str = '') -> Path:
+    """Where to write, which is never over the file that was read."""
+    path = Path(args.output or default)
+    if path.exists() and Path(args.file).exists() and path.samefile(args.file):
+        raise InputError(f'{path}: that is the input file; give -o another name')
+    return path
+
+
+def words_by_engine(program: Program) -> dict[str, list[int]]:
+    return {str(number): list(words) for number, words in sorted(program.engines.items())}
+
+
+def _assemble(program: Program, args: argparse.Namespace) -> int:
+    for line in _findings(check(program)):
+        print(f'{args.file}: {line}', file=sys.stderr)
+    extension = Path(args.output or '').suffix[1:].lower()
+    if args.json or (extension == 'json' and not args.format):
+        return _write(json.dumps({'engines': words_by_engine(_chosen(program, args))}) + '\n', args)
+    form = args.format or (extension if extension in FORMATS else 'hex')
+    return _write(write_program(_chosen(program, args), form), args)
+
+
+def _disassemble(program: Program, args: argparse.Namespace) -> int:
+    return _write(write_program(_chosen(program, args), 'src'), args)
+
+
+def _chosen(program: Program, args: argparse.Namespace) -> Program:
+    if args.engine is None:
+        return program
+    if args.engine not in program.engines:
+        raise InputError(f'{args.file}: it has no code for engine {args.engine}')
+    return Program({args.engine: program.engines[args.engine]})
+
+
+def _write(text: str, args: argparse.Namespace) -> int:
+    if args.output:
+        write_durably(output_path(args), text.encode())
+    else:
+        sys.stdout.write(text)
+    return 0
+
+
+def _findings(report: Report) -> list[str]:
+    return [f'error: {e}' for e in report.errors] + [f'warning: {w}' for w in report.warnings]
+
+
+def _check(program: Program, args: argparse.Namespace) -> int:
+    report = check(program)
+    for number, words in sorted(program.engines.items()):
+        if number in report.periods:
+            fate = f'period {report.periods[number] * 1000:.2f} ms'
+        elif number in report.durations:
+            fate = f'ends after {report.durations[number] * 1000:.2f} ms'
+        else:
+            fate = 'no period'
+        print(f'engine {number}: {len(words)} word{"s" * (len(words) > 1)}, {fate}')
+    for line in _findings(report):
+        print(line)
+    return 1 if report.errors else 0
+
+
+def _plot(program: Program, args: argparse.Namespace) -> int:
+    curves = trace(program, args.duration or _natural_duration(check(program)))
+    path = output_path(args, f'{Path(args.file).stem}.png')
+    named = {f'engine {number}': curve for number, curve in curves.items()}
+    plotting.plot_levels(named, printable(Path(args.file).name), path)
+    print(f'wrote {path}')
+    return 0
+
+
+def _natural_duration(report: Report) -> float:
+    wanted = [2 * period for period in report.periods.values()]
+    wanted += [1.1 * duration for duration in report.durations.values()]
+    if report.errors or not wanted:
+        wanted.append(5.0)
+    return min(max(*wanted, 0.01), _LONGEST_DEFAULT_PLOT)
