@@ -45,6 +45,12 @@ def test_the_checkout_does_not_hide_the_generated_messages():
     assert python('from ledchips_ros.msg import Color; print(Color().brightness)') == '1.0'
 
 
+def test_the_launch_folder_does_not_pass_for_the_launch_package(tmp_path):
+    (tmp_path / 'launch').mkdir()
+    result = run(sys.executable, '-c', 'import launch; launch.LaunchDescription', cwd=tmp_path)
+    assert result.returncode == 0 or 'ModuleNotFoundError' in result.stderr
+
+
 def test_importing_the_package_does_not_import_ros():
     modules = python('import sys, ledchips_ros; print(*sys.modules)').split()
     assert not {'rclpy', 'ledchips_ros.msg', 'numpy'} & set(modules)
