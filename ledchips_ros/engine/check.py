@@ -50,9 +50,9 @@ def check(program: Program) -> Report:
             case Stalls(address, lacks, passed_before):
                 wait = f'{_place(program, engine, address)}: it waits for ever for {_named(lacks)}'
                 if passed_before and all(isinstance(found.get(n), Ends) for n in lacks):
-                    report.warnings.append(f'{wait}, which has ended by then')
+                    report.warnings.append(f'{wait}, after the program there has ended')
                 else:
-                    report.errors.append(f'deadlock in {wait}, {_excuse(found, engine, lacks)}')
+                    report.errors.append(f'deadlock in {wait}; {_excuse(found, engine, lacks)}')
             case None:
                 report.errors += _unanswered(program, engine)
                 report.warnings.append(
@@ -69,17 +69,17 @@ def _place(program: Program, engine: int, address: int) -> str:
 
 
 def _named(engines: frozenset[int]) -> str:
-    return ' and '.join(f'engine {number}' for number in sorted(engines))
+    return 'engine' + 's' * (len(engines) > 1) + ' ' + ' and '.join(map(str, sorted(engines)))
 
 
 def _excuse(found: dict[int, Fate], engine: int, lacks: frozenset[int]) -> str:
     if engine in lacks:
-        return 'which is itself'
+        return 'that is its own trigger'
     if not lacks & found.keys():
-        return 'which has no program'
+        return 'there is no program there'
     if all(isinstance(found.get(number), Stalls) for number in lacks):
-        return 'which is waiting too'
-    return 'and no such trigger is sent'
+        return 'the program there is stuck too'
+    return 'no such trigger is sent'
 
 
 def _undefined(program: Program, engine: int) -> Iterator[str]:
@@ -102,7 +102,7 @@ def _unanswered(program: Program, engine: int) -> Iterator[str]:
     for address, trigger in triggers(program.engines[engine]).items():
         if silent := trigger.wait - senders:
             place = _place(program, engine, address)
-            yield f'deadlock in {place}: it waits for {_named(silent)}, and no such trigger is sent'
+            yield f'deadlock in {place}: it waits for {_named(silent)}; no such trigger is sent'
 
 
 def _mistimed(program: Program, engine: int) -> Iterator[str]:

@@ -17,7 +17,7 @@ MAX_PWM = 255
 MAX_STEPS = 128
 MAX_COUNT = 63
 PRESCALE = 32
-STEP_TICKS = (*range(1, 64), *range(2 * PRESCALE, 64 * PRESCALE, PRESCALE))
+STEP_TICKS: tuple[int, ...] = (*range(1, 64), *range(2 * PRESCALE, 64 * PRESCALE, PRESCALE))
 """Every time that a wait, or one step of a ramp, can take."""
 
 

@@ -6,7 +6,7 @@ from types import MappingProxyType
 
 from ledchips_ros.engine import curve
 from ledchips_ros.engine.compiler.blocks import Block, link
-from ledchips_ros.engine.compiler.channel import Channel
+from ledchips_ros.engine.compiler.channel import Channel, Effort
 from ledchips_ros.engine.compiler.moves import moves_of
 from ledchips_ros.engine.compiler.repeats import Repeats
 from ledchips_ros.engine.instructions import ENGINES, TICK_HZ, WORDS, Program
@@ -70,9 +70,10 @@ def _solve(
     channels = []
     for codes in moving:
         moves = moves_of(codes, timing)
-        channel = Channel(moves, periods, repeats, log, thorough=False)
-        if not channel.fits(periods[0]):
-            channel = Channel(moves, periods, repeats, log, thorough=True)
+        for effort in Effort:
+            channel = Channel(moves, periods, repeats, log, effort)
+            if channel.fits(periods[0]):
+                break
         if not any(map(channel.fits, periods)):
             return _excuse(channel, repeat)
         channels.append(channel)

@@ -2,19 +2,28 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import partial
+from enum import Enum, auto
 
 from ledchips_ros.engine.compiler import fades
-from ledchips_ros.engine.compiler.blocks import MAX_PASSES, Block, Loop, size, stretched
+from ledchips_ros.engine.compiler.blocks import Block, Loop, size, stretched
 from ledchips_ros.engine.compiler.moves import KEYFRAME_TOLERANCE, Move, Way, jump, whole_ticks
 from ledchips_ros.engine.compiler.repeats import Repeats
+from ledchips_ros.engine.compiler.runs import Run, find_runs
 from ledchips_ros.engine.compiler.schedule import Schedule
 from ledchips_ros.engine.instructions import WORDS, SetPwm, Start
 
-MAX_LOOP_BODIES = 48
+MAX_LOOP_BODIES = 12
 """How many stretches of one channel are tried as the body of a loop."""
 
-_SAME = 1e-3  # ticks
+
+class Effort(Enum):
+    """Tried in this order."""
+
+    QUICK = auto()
+    THOROUGH = auto()
+    """Also loops, and more ways for each fade."""
+    LENIENT = auto()
+    """Also lets a fade get to its keyframe early, within its 10%, and wait there."""
 
 
 class Channel:
@@ -26,15 +35,16 @@ class Channel:
         periods: Sequence[int],
         repeats: Repeats,
         log_scale: bool,
-        thorough: bool,
+        effort: Effort,
     ) -> None:
-        self._repeats, self._log_scale, self._thorough = repeats, log_scale, thorough
-        self._bodies_left = MAX_LOOP_BODIES if thorough else 0
+        self._repeats, self._log_scale, self._effort = repeats, log_scale, effort
+        self._thorough = effort is not Effort.QUICK
+        self._bodies_left = MAX_LOOP_BODIES if self._thorough else 0
         first = moves[0]
         shows = first.before and (first.fade or first.begin >= 1)
         self._opening: Block = (SetPwm(first.before),) if shows else ()
         self._budget = repeats.budget - len(self._opening)
-        self._schedule = self._plan(moves, len(self._opening), self._budget)
+        self._schedule = self._plan(moves, (len(self._opening), max(periods)), self._budget)
         self._words = self._schedule.close(min(periods) - 1, max(periods))
         self.stuck = moves[self._schedule.reached] if self._schedule.reached < len(moves) else None
         """The first move that cannot be made."""
@@ -63,68 +73,44 @@ class Channel:
     def ways(self, move: Move) -> Sequence[Way]:
         if not move.fade:
             return (jump(move.after),)
-        return fades.ways(move.before, move.after, move.fade, self._log_scale, self._thorough)
+        ways = fades.ways(move.before, move.after, move.fade, self._log_scale, self._thorough)
+        if self._effort is Effort.LENIENT:
+            return ways
+        punctual = (way for way in ways if way.punctual <= way.late)
+        return [way._replace(early=max(way.early, way.punctual)) for way in punctual]
 
-    def _plan(self, moves: Sequence[Move], start: int, budget: int, drift: float = 0) -> Schedule:
-        options = partial(self._options, moves, budget, drift)
-        return Schedule(moves, options, moves[0].before, start, budget)
+    def _plan(
+        self, moves: Sequence[Move], within: tuple[int, int], budget: int, drift: float = 0.0
+    ) -> Schedule:
+        """Schedule moves so that they are still on time if they all come `drift` later."""
 
-    def _options(
-        self, moves: Sequence[Move], budget: int, drift: float, index: int
-    ) -> list[tuple[int, Way]]:
-        """Ways for a move and the loops that begin with it, good for any shift up to `drift`."""
-        found = [(1, way) for way in self.ways(moves[index])]
-        for length, passes in _repetitions(moves, index) if self._bodies_left else ():
-            body = moves[index : index + length]
-            period = moves[index + length].begin - moves[index].begin
-            found += [(length * passes, way) for way in self._loops(body, period, passes, budget)]
-        return [
-            (count, way._replace(early=way.early - min(drift, 0), late=way.late - max(drift, 0)))
-            if drift
-            else (count, way)
-            for count, way in found
-        ]
+        def options(index: int) -> list[tuple[int, Way]]:
+            found = [(1, way) for way in self.ways(moves[index])]
+            for run in find_runs(moves, index, within) if self._bodies_left else ():
+                found += [(len(run.body) * run.passes, way) for way in self._loops(run, budget)]
+            if not drift:
+                return found
+            sooner, later = min(drift, 0), max(drift, 0)
+            return [(n, w._replace(early=w.early - sooner, late=w.late - later)) for n, w in found]
 
-    def _loops(
-        self, body: Sequence[Move], period: float, passes: int, budget: int
-    ) -> Iterator[Way]:
-        """A loop of some moves, with the hold between its passes at the end or at the top."""
-        first = body[0]
-        pause = first.begin + period - body[-1].end
-        room = (2 * KEYFRAME_TOLERANCE - 1) / (passes - 1)
-        for lead in (0.0, pause) if first.before == body[-1].after and pause >= 1 else (0.0,):
-            fewest = budget
-            for length in whole_ticks(period, room)[:4]:
-                if not self._bodies_left or fewest <= 2 * len(body) + 1 < budget:
-                    break
-                self._bodies_left -= 1
-                drift = (length - period) * (passes - 1)
-                start = round(first.begin - lead - drift / 2)
-                schedule = self._plan(body, start, fewest - 1, drift)
-                end = start + length - 1
-                if words := schedule.close(end, end).get(end):
-                    block, early, late = schedule.code(end, words)
-                    at, fewest = start - first.begin, words
-                    loop = (Loop(block, passes),)
-                    yield Way(loop, words + 1, length * passes, at + early, at + late, at, 0.0)
+        return Schedule(moves, options, moves[0].before, within[0], budget)
 
-
-def _repetitions(moves: Sequence[Move], index: int) -> Iterator[tuple[int, int]]:
-    """The stretches from `index` that repeat at once: their moves, and how many passes to try."""
-    covered = 0
-    for length in range(1, (len(moves) - index) // 2 + 1):
-        period = moves[index + length].begin - moves[index].begin
-        same = 0
-        for one, other in zip(moves[index:], moves[index + length :], strict=False):
-            if (
-                one.after != other.after
-                or (one.fade and one.before != other.before)
-                or abs(one.fade - other.fade) > _SAME
-                or abs(other.begin - one.begin - period) > _SAME
-            ):
-                break
-            same += 1
-        passes = min(same // length + 1, MAX_PASSES)
-        if passes > 1 and length * passes > covered:
-            covered = length * passes
-            yield from ((length, count) for count in (passes, passes - 1) if count > 1)
+    def _loops(self, run: Run, budget: int) -> Iterator[Way]:
+        """A pass lasts whole ticks, and what it is off by adds up from one pass to the next."""
+        begin = run.body[0].begin
+        room = (2 * KEYFRAME_TOLERANCE - 1) / (run.passes - 1)
+        for length in whole_ticks(run.period, room)[:3]:
+            if not self._bodies_left:
+                return
+            self._bodies_left -= 1
+            drift = (length - run.period) * (run.passes - 1)
+            start = round(begin - run.lead - drift / 2)
+            end = start + length - 1  # the branch takes the last tick
+            schedule = self._plan(run.body, (start, end), budget - 1, drift)
+            if words := schedule.close(end, end).get(end):
+                block, early, late = schedule.code(end, words)
+                at, loop = start - begin, (Loop(block, run.passes),)
+                yield Way(loop, words + 1, length * run.passes, at + early, at + late, at, 0.0)
+                if words <= 2 * len(run.body):  # a word for each move, and one for its hold
+                    return
+                budget = words

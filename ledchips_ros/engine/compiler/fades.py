@@ -17,6 +17,7 @@ from ledchips_ros.engine.instructions import MAX_STEPS, STEP_TICKS, TICK_HZ, Ram
 MAX_FADE = 3600 * TICK_HZ
 MAX_WORDS = 12
 BEAM = 4
+BAND = 512  # ticks
 
 
 @lru_cache(maxsize=512)
@@ -29,13 +30,25 @@ def ways(before: int, after: int, fade: float, log_scale: bool, thorough: bool) 
     if thorough or not any(way.error < 0.25 for way in found):
         found += _judged(corridor, _mixed(corridor, thorough))
     fewest = min((way.words for way in found), default=MAX_WORDS)
-    if not found or (thorough and fewest > 1):
-        found += _judged(corridor, (b for b in _looped(corridor) if size(b) <= fewest))
+    if thorough or not found:
+        found += _judged(corridor, (b for b in _looped(corridor) if size(b) <= fewest + 1))
         found += _judged(corridor, _stairs(corridor))
         fewest = min((way.words for way in found), default=MAX_WORDS)
-        if fewest > 2 or corridor.knees:
+        if fewest > 2 or corridor.knees or fade < corridor.steps:
             found += _judged(corridor, _searched(corridor, fewest))
-    return tuple(found)
+    return tuple(_narrowed(found) if found and corridor.slack > BAND else found)
+
+
+def _narrowed(found: list[Way]) -> Iterator[Way]:
+    """A slow fade could start at a million different ticks. Keep those near its best way's."""
+    anchor = min(
+        found, key=lambda way: (way.late < 2, way.words, way.late < way.punctual, way.error)
+    )
+    centre = min(max(anchor.best, anchor.punctual, 0), anchor.late)
+    for way in found:
+        early, late = max(way.early, centre - BAND), min(way.late, centre + BAND)
+        if early <= late:
+            yield way._replace(early=early, late=late)
 
 
 def _judged(corridor: Corridor, blocks: Iterable[Block]) -> list[Way]:
@@ -103,7 +116,7 @@ def _mixed(corridor: Corridor, thorough: bool) -> Iterator[Block]:
             parts = (steps - slows, quick), (slows, slow)
             for one, other in (parts, parts[::-1]):
                 yield head + _ramps(corridor, done, one, other) + tail
-                if pace < 4 or 2 * STEP_TICKS[31] <= pace < 128:  # the step times are far apart
+                if pace < 4 or 64 <= pace < 128:  # the step times are far apart
                     halves = (one[0] // 2, one[1]), other, (one[0] - one[0] // 2, one[1])
                     yield head + _ramps(corridor, done, *halves) + tail
 
@@ -130,27 +143,26 @@ def _loops(corridor: Corridor, done: int, steps: int, pace: float) -> Iterator[B
         passes, rest = divmod(steps, rise)
         ramp = Ramp(step, corridor.sign * rise)
         tail = _ramps(corridor, done + steps - rest, (rest, step))
-        missing = int((pace - step) * rise) - 1
         if rise in bare:
             yield (Loop((ramp,), passes), *tail)
-        if missing > 0 and rise in even:
-            pause = rough_hold(missing) if missing > STEP_TICKS[-1] else (_wait(missing),)
-            yield (Loop((ramp, *pause), passes), *tail)
-            yield (*tail[: rest > 1], Loop((*pause, ramp), passes), *tail[rest > 1 :])
-
-
-def _wait(most: float) -> Wait:
-    return Wait(_around(most)[0])
+        for share in (1.0, 0.92) if rise in even else ():
+            if (missing := int((share * pace - step) * rise) - 1) > 0:
+                pause = rough_hold(missing)
+                yield (Loop((ramp, *pause), passes), *tail)
+                yield (Loop((*pause, ramp), passes), *tail)
 
 
 def _stairs(corridor: Corridor) -> Iterator[Block]:
-    """A few levels, too far apart in time for a ramp: set each in turn."""
-    if corridor.steps <= 6:
-        block: Block = (SetPwm(corridor.level(1)),)
-        for step in range(2, corridor.steps + 1):
-            gap = max(int(corridor.due[step] - corridor.due[step - 1]) - 1, 0)
-            block += (*rough_hold(gap), SetPwm(corridor.level(step)))
-        yield block
+    """A few levels, where a ramp's first step comes too late or no step time is long enough."""
+    if not 2 <= corridor.steps <= 6:
+        return
+    first: Block = (SetPwm(corridor.level(1)),)
+    pace = (corridor.due[-1] - corridor.due[1]) / (corridor.steps - 1)
+    if corridor.steps > 2:
+        yield from (first + _ramps(corridor, 1, (corridor.steps - 1, s)) for s in _around(pace))
+    pause = rough_hold(int(pace) - 1)
+    later = range(2, corridor.steps + 1)
+    yield sum(((*pause, SetPwm(corridor.level(step))) for step in later), first)
 
 
 def _searched(corridor: Corridor, most_words: int) -> Iterator[Block]:
@@ -185,7 +197,7 @@ def _advances(
     if (step := bisect_right(due, now + 1 + slack) - 1) > done:
         yield step, now + 1, SetPwm(corridor.level(step))
     if done and deadline - now >= 2:
-        wait = _wait(deadline - now - 1)
+        wait = Wait(_around(deadline - now - 1)[0])
         yield done, now + wait.ticks, wait
     if (most := min(corridor.steps - done, MAX_STEPS)) < 2:
         return
@@ -194,7 +206,10 @@ def _advances(
 
         def strays(count: int, pace: int = pace) -> bool:
             marks = [1, count, *(k - done for k in corridor.knees if 0 < k - done < count)]
-            return now + count * pace > corridor.last - 0.5 or any(
+            latest = corridor.last - 0.5
+            if done + count < corridor.steps:  # the next word needs a tick
+                latest = min(latest, due[done + count + 1] + slack) - 1
+            return now + count * pace > latest or any(
                 abs(due[done + n] - now - n * pace) > slack for n in marks
             )
 

@@ -42,6 +42,8 @@ class Way(NamedTuple):
     """The start that is closest to the pattern."""
     error: float
     """How far it is off even then, as a share of what is allowed."""
+    punctual: float = -math.inf
+    """From this start on, a fade does not get to its keyframe early."""
 
 
 class Corridor:
@@ -87,7 +89,8 @@ class Corridor:
             return None
         best = min(max((most + least) / 2, early), late)
         error = max(most - best, best - least) / self.slack
-        return Way(block, size(block), duration(block), early, late, best, error)
+        punctual = self.due[-1] + self.first - points[-1][1]
+        return Way(block, size(block), duration(block), early, late, best, error, punctual)
 
     def _points(self, block: Block, step: int, time: int) -> Iterator[tuple[int, int]]:
         """Steps, and when the block makes them. A loop must not cross a knee."""

@@ -4,9 +4,10 @@ A hold is made of coarse and fine waits and loops around them. At level 0 or 255
 limit is a wait too, of any step time multiplied by 2 to 128.
 """
 
+from bisect import bisect_right
 from functools import cache, lru_cache
 
-from ledchips_ros.engine.compiler.blocks import MAX_PASSES, Block, Loop, size
+from ledchips_ros.engine.compiler.blocks import MAX_PASSES, Block, Loop
 from ledchips_ros.engine.compiler.times import smeared, span
 from ledchips_ros.engine.instructions import MAX_PWM, MAX_STEPS, PRESCALE, STEP_TICKS, Ramp, Wait
 
@@ -80,10 +81,10 @@ def bulk(length: int, level: int) -> tuple[Block, int]:
 
 
 def rough_hold(length: int) -> Block:
-    """A hold within 1% or so of this length, for the stairs of a slow fade."""
-    options = [hold(length)]
-    for passes in (1, -(-length // STEP_TICKS[-1])):
-        each = round(length / max(passes, 1) / PRESCALE) * PRESCALE
-        if each in _ONE_WAIT and each > 16 * PRESCALE and passes <= MAX_PASSES:
-            options.append((Wait(each),) if passes == 1 else (Loop((Wait(each),), passes),))
-    return min(options, key=size)
+    """A short way to hold for this long or a little less, inside a fade."""
+    if length < 1:
+        return ()
+    if length <= STEP_TICKS[-1]:
+        return (Wait(STEP_TICKS[bisect_right(STEP_TICKS, length) - 1]),)
+    passes = min(length // STEP_TICKS[-1] + 1, MAX_PASSES)
+    return (Loop(rough_hold(length // passes - 1), passes),)

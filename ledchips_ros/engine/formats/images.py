@@ -27,7 +27,7 @@ def recognise(text: str) -> bool:
     first = next(iter(text.lower().split()), '')
     if first.startswith(('.', ';')) or first.endswith(':'):
         return False
-    return bool(re.search(r'=\s*\{', text) or re.match(r'[{:0-9]|[0-9a-f]+\b(?!:)', first))
+    return bool(re.search(r'=\s*\{', text) or re.match(r'[{:0-9]|(?:[0-9a-f]{2})+\b(?!:)', first))
 
 
 def parse(text: str) -> Program:
