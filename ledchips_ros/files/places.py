@@ -9,7 +9,10 @@ from ledchips_ros.errors import LedchipsError
 def config_file(name: str) -> Path:
     """Find a file of config/, in a checkout or in the prefix that this package is installed in."""
     package = Path(__file__).resolve().parents[1]
-    prefixes = [*package.parents, *os.environ.get('AMENT_PREFIX_PATH', '').split(os.pathsep)]
+    prefixes = [
+        *map(str, package.parents),
+        *os.environ.get('AMENT_PREFIX_PATH', '').split(os.pathsep),
+    ]
     for folder in (package.parent, *(Path(p, 'share', 'ledchips_ros') for p in prefixes if p)):
         if (folder / 'config' / name).exists():
             return folder / 'config' / name

@@ -1,0 +1,1 @@
+"""Register access over I2C and SPI, with retries and locking. Knows no chip."""

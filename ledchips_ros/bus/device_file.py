@@ -1,0 +1,54 @@
+"""A bus's device file: its names, why it will not open, and claims on its chips."""
+
+import errno
+import fcntl
+import os
+import re
+import struct
+from pathlib import Path
+
+from ledchips_ros.bus.link import AddressInUse, BusUnavailable
+from ledchips_ros.errors import InputError, quote
+
+
+def bus_path(value: object) -> str:
+    """Accept 1, "i2c-1", "spidev0.0" or a whole path."""
+    text = str(value).strip() if isinstance(value, int | str) else ''
+    if re.fullmatch(r'\d{1,4}', text, re.ASCII):
+        return f'/dev/i2c-{int(text)}'
+    if re.fullmatch(r'(/dev/)?(i2c-\d+|spidev\d+\.\d+)', text, re.IGNORECASE):
+        return '/dev/' + text.lower().removeprefix('/dev/')
+    if text.startswith('/') and text.isprintable():
+        return text
+    raise InputError(f'{quote(value)} is no bus; give 1, /dev/i2c-1 or /dev/spidev0.0')
+
+
+def is_spi(path: str) -> bool:
+    return 'spi' in Path(os.path.realpath(path)).name
+
+
+def explain_open(path: str, error: OSError) -> BusUnavailable:
+    kind, group, module, others = (
+        ('SPI', 'spi', 'spidev', 'spidev*') if is_spi(path) else ('I2C', 'i2c', 'i2c-dev', 'i2c-*')
+    )
+    if error.errno in (errno.ENOENT, errno.ENODEV):
+        found = ', '.join(sorted(str(other) for other in Path('/dev').glob(others)))
+        cure = f'use one of {found}' if found else f'enable {kind} and run "modprobe {module}"'
+        return BusUnavailable(f'there is no bus {path}; {cure}, or use the simulator')
+    if error.errno in (errno.EACCES, errno.EPERM):
+        return BusUnavailable(
+            f'no permission to open {path}; run "sudo usermod -aG {group} $USER" and log in again'
+        )
+    return BusUnavailable(f'{path} does not work as an {kind} bus: {error.strerror}')
+
+
+def claim(fd: int, slot: int, name: str) -> None:
+    """Lock one byte of the device file, until `fd` closes or its process dies.
+
+    The lock belongs to the open file, so it also holds between two nodes of one process.
+    """
+    lock = struct.pack('hhqqi4x', fcntl.F_WRLCK, os.SEEK_SET, slot, 1, 0)
+    try:
+        fcntl.fcntl(fd, fcntl.F_OFD_SETLK, lock)
+    except (BlockingIOError, PermissionError):
+        raise AddressInUse(f'{name} is in use by another node; stop that one first') from None

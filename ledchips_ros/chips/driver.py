@@ -1,0 +1,262 @@
+"""What every driver does: take a chip over, keep it as it should be, and darken it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar
+
+from ledchips_ros.bus.link import BusError, Link
+from ledchips_ros.chips.findings import Finding
+from ledchips_ros.chips.player import Player
+from ledchips_ros.chips.spec import Chip
+from ledchips_ros.errors import InputError, SettingError
+from ledchips_ros.registers import Image, Register
+from ledchips_ros.registers.cache import SETTLE_MARGIN, RegisterCache
+from ledchips_ros.settings import Schema, Values
+
+OutputLevels = Mapping[str, float]
+
+
+class ChipReset(BusError):
+    def __init__(self) -> None:
+        super().__init__(
+            'the chip lost its registers; check its supply and its enable or reset pin'
+        )
+
+
+class Driver(ABC):
+    """Blocking, and for one thread at a time, apart from the methods marked pure.
+
+    Any method that uses the bus may raise BusError; `start` then puts everything right.
+    """
+
+    CHIP: ClassVar[Chip]
+    FEATURES: ClassVar[tuple[str, ...]] = ()
+    """The modules of nodes/features that this chip's node has beside the common ones."""
+
+    def __init__(self, link: Link, values: Values | None = None) -> None:
+        """Sends nothing. `values` are checked settings; an unset one keeps what the chip holds."""
+        self.link = link
+        self.values: Values = {**Schema(self.CHIP.all_settings()).defaults(), **(values or {})}
+        self.chip = self.CHIP.on_board(self.values)
+        self.registers = RegisterCache(link, self.chip.table)
+        self.player = Player()
+        self.levels = dict.fromkeys(self.chip.outputs, 0.0)
+        self.listeners: list[Callable[[object], None]] = []
+        """Called with the chip's own events, such as a sensor reading."""
+        self.adopted = False
+        """The cache started from what the chip held."""
+
+    # What each chip provides.
+
+    @classmethod
+    @abstractmethod
+    def identify(cls, link: Link) -> bool:
+        """Whether what answers looks like this chip. Only reads, and only harmlessly."""
+
+    @abstractmethod
+    def currents(self, values: Values, image: Image) -> dict[str, float]:
+        """Pure. The highest mA that each output can be given, by the name of its parameter."""
+
+    @abstractmethod
+    def _cap_currents(self, values: Values, image: Image, limit: float) -> None:
+        """Pure. Lower what the chip held, or what rounding gave, to at most `limit` mA."""
+
+    @abstractmethod
+    def _stage(self, levels: OutputLevels) -> None:
+        """Put the levels of these outputs in the cache."""
+
+    # What a chip may refine.
+
+    def encode(self, values: Values, image: Image) -> None:
+        """Pure. Put the settings into an image, or raise SettingError."""
+        for field in self.chip.table.fields.values():
+            if (value := values.get(field.parameter)) is not None:
+                image[field] = field.unit.encode(value)
+
+    def decode(self, values: Values, image: Image) -> dict[str, Any]:
+        """Pure. The settings in effect with this image."""
+        fields = self.chip.table.fields.values()
+        return {field.parameter: image.value(field) for field in fields if field.parameter}
+
+    def check_hardware_use(self) -> None:  # noqa: B027
+        """Pure. Raise InputError if these settings must not reach a real chip."""
+
+    def unavailable(self, output: str) -> str:
+        """Pure. Why this output takes no claim now, or nothing."""
+        return ''
+
+    def shown(self, levels: OutputLevels) -> OutputLevels:
+        """Pure. What these levels become on a chip that can only come near them."""
+        return levels
+
+    def level_of(self, output: str, duty: float, current_ma: float) -> float:
+        """Pure. The level that a pin shows, for whoever looks at a simulated one."""
+        return duty if current_ma else 0.0
+
+    def findings(self) -> list[Finding]:
+        """The health poll: the faults that are there now."""
+        return []
+
+    def standing_findings(self) -> list[Finding]:
+        """Faults that hold whether or not the chip answers. Uses no bus."""
+        return []
+
+    def _wake(self) -> None:  # noqa: B027
+        """Whatever must happen before the chip's settings can be read."""
+
+    def _adopt(self) -> None:
+        self.registers.load()
+
+    def _replay(self) -> None:
+        """Write everything. Standby ends last, so that the boost starts at the right voltage."""
+        gate = self.chip.power.enable.register
+        self.registers.flush(r for r in self._cached() if r is not gate)
+        self._switch_on()
+
+    def _send_levels(self) -> None:
+        self.registers.flush()
+
+    def _send_settings(self) -> None:
+        self._stage(self.levels)  # a setting may have changed what a level is worth
+        self.registers.flush()
+
+    def _check_raw_write(self, register: Register, byte: int) -> None:  # noqa: B027
+        """Raise InputError for a raw write that this chip's driver cannot allow."""
+
+    # The same for all.
+
+    def preview(self, values: Values) -> dict[str, Any]:
+        """Pure. Check these settings, and return those that would be in effect."""
+        return self.decode(values, self._planned(values))
+
+    def start(self, levels: OutputLevels | None = None) -> None:
+        """Bring the chip from any state to the settings and levels. Also the way to recover.
+
+        The LEDs stay dark until the settings have read back, so that a brown-out on the way
+        cannot light them at a reset current.
+        """
+        self.levels.update(levels or {})
+        self.link.open()
+        self.registers.forget()
+        self._wake()
+        if not self.adopted:
+            self._adopt()
+            self.adopted = True
+        self.registers.bytes = self._planned(self.values).bytes
+        self._stage(dict.fromkeys(self.chip.outputs, 0.0))
+        self._replay()
+        if not self.registers.verify():
+            raise BusError(
+                f'what is at {self.link.name} does not keep what is written to it; '
+                f'check the wiring, and that it is an {self.chip.name.upper()}'
+            )
+        self.show(self.levels)
+
+    def configure(self, values: Values) -> None:
+        """Apply settings. They are kept even if the bus fails, for `start` to replay."""
+        planned = self._planned(values)
+        self.values = values
+        gate = self.chip.power.enable.register
+        if planned[gate] != self.registers[gate]:
+            self.start()  # writing that register alone would hide a brown-out
+        else:
+            self.registers.bytes = planned.bytes
+            self._send_settings()
+
+    def show(self, levels: OutputLevels) -> None:
+        self.levels.update(levels)
+        self._stage(levels)
+        self._send_levels()
+
+    def darken(self) -> None:
+        self.show(dict.fromkeys(self.chip.outputs, 0.0))
+
+    def was_reset(self) -> bool:
+        enable = self.chip.power.enable
+        byte = self.registers.read(enable.register)
+        floating = byte & self.chip.table.reserved_bits(enable.register)  # no chip drives SPI
+        return bool(floating) or enable.of(byte) != self.registers[enable]
+
+    def dump(self, addresses: range | None = None) -> dict[int, int | None]:
+        """Read registers harmlessly: one that a read would disturb gives None."""
+        table = self.chip.table.registers
+        if addresses is not None:
+            self._find(addresses)
+        return {
+            address: self.link.read(address)[0] if self._readable(r) else None
+            for address, r in table.items()
+            if (self._dumps(r) if addresses is None else address in addresses)
+        }
+
+    def write_raw(self, address: int, data: bytes) -> None:
+        """Write past the settings, but within the table's rules and the current limit."""
+        registers = self._find(range(address, address + len(data)))
+        image = self.registers.copy()
+        for register, byte in zip(registers, data, strict=True):
+            where = f'register 0x{register.address:02X} ({register.name})'
+            if not register.cached:
+                why = 'is read-only' if register.read_only else 'is for the driver alone'
+                raise InputError(f'{where} {why}')
+            if stray := byte & ~self.chip.table.writable_bits(register):
+                raise InputError(f'bits 0x{stray:02X} of {where} are reserved; write them as 0')
+            self._check_raw_write(register, byte)
+            image[register] = byte
+        before, after = (self.decode(self.values, i) for i in (self.registers, image))
+        values = {**self.values, **{k: v for k, v in after.items() if v != before.get(k)}}
+        self.check_currents(values, image)
+        self.values = values
+        self.registers.write(registers[0], *data)
+        if not self.registers.verify():
+            raise ChipReset
+
+    def check_currents(self, values: Values, image: Image) -> None:
+        limit = values.get('max_current_ma')
+        for name, current in self.currents(values, image).items():
+            if limit is not None and current > limit + 1e-6:
+                raise SettingError(name, f'{current:g} mA is above max_current_ma ({limit:g} mA)')
+
+    def emit(self, event: object) -> None:
+        for listener in self.listeners:
+            listener(event)
+
+    def _planned(self, values: Values) -> Image:
+        image = self.registers.copy()
+        self.encode(values, image)
+        if (limit := values.get('max_current_ma')) is not None:
+            for name, asked in values.items():
+                if name.partition('.')[0] == 'current_ma' and asked is not None and asked > limit:
+                    raise SettingError(name, f'{asked:g} mA is above max_current_ma ({limit:g} mA)')
+            self._cap_currents(values, image, limit)
+            self.check_currents(values, image)
+        return image
+
+    def _switch_on(self) -> None:
+        """Leave standby, and wait until the outputs work."""
+        power = self.chip.power
+        gate = power.enable.register
+        self.registers[power.enable] = 1
+        if self.registers.read(gate) == self.registers[gate]:
+            self.registers.adopt(gate, self.registers[gate])
+            return
+        self.registers.write(gate, self.registers[gate])
+        boosted = power.boost is not None and self.registers[power.boost]
+        self.link.clock.sleep((power.startup + boosted * power.boost_startup) * SETTLE_MARGIN)
+
+    def _cached(self) -> list[Register]:
+        return [register for register in self.chip.table.registers.values() if register.cached]
+
+    def _readable(self, register: Register) -> bool:
+        return not (register.clear_on_read or register.read_acts)
+
+    def _dumps(self, register: Register) -> bool:
+        """Whether a whole dump includes this register."""
+        return True
+
+    def _find(self, addresses: range) -> list[Register]:
+        table = self.chip.table.registers
+        if not addresses:
+            raise InputError('there are no bytes to transfer')
+        for address in addresses:
+            if address not in table:
+                raise InputError(f'the {self.chip.name.upper()} has no register 0x{address:02X}')
+        return [table[address] for address in addresses]

@@ -1,0 +1,1 @@
+"""LP5562: four current sinks and three program engines."""

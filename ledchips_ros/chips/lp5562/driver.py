@@ -1,0 +1,174 @@
+"""The LP5562's driver. SNVS820B, 7.3 and 7.4."""
+
+import contextlib
+from collections.abc import Collection
+from typing import NamedTuple
+
+from ledchips_ros.bus.link import BusError, Link
+from ledchips_ros.chips.driver import ChipReset, Driver, OutputLevels
+from ledchips_ros.chips.findings import FaultCode, Finding
+from ledchips_ros.chips.lp5562 import registers as r
+from ledchips_ros.chips.lp5562.engines import Engines
+from ledchips_ros.chips.lp5562.player import EnginePlayer
+from ledchips_ros.chips.lp5562.runs import UserProgram
+from ledchips_ros.engine import curve
+from ledchips_ros.engine.machine import Execution
+from ledchips_ros.errors import InputError, quote
+from ledchips_ros.lighting.claims import Native
+from ledchips_ros.registers import Image, Linear, Register
+from ledchips_ros.settings import Values
+
+POWER_ON_DELAY = 0.001  # 7.4
+
+_PWM = [field.register for field in r.PWM.values()]
+_ENGINE_OF_PC = {field.register: number for number, field in r.PC.items()}
+
+
+class EngineEnded(NamedTuple):
+    engine: int
+    source: str
+
+
+class Lp5562Driver(Driver):
+    CHIP = r.CHIP
+    FEATURES = ('engines',)
+    player: EnginePlayer
+
+    def __init__(self, link: Link, values: Values | None = None) -> None:
+        super().__init__(link, values)
+        self.engines = Engines(self.registers)
+        self.player = EnginePlayer(self.registers, self.engines)
+        self._saw_external_clock = False
+
+    @classmethod
+    def identify(cls, link: Link) -> bool:
+        """There is no ID register. The reserved bits must read 0, and a reset current AFh."""
+        head = link.read(0x00, 9)
+        return r.CHIP.table.admits(0x00, head) and (bool(r.CHIP_EN.of(head[0])) or 0xAF in head)
+
+    def currents(self, values: Values, image: Image) -> dict[str, float]:
+        return {field.parameter: image.value(field) for field in r.CURRENT.values()}
+
+    def _cap_currents(self, values: Values, image: Image, limit: float) -> None:
+        for field in r.CURRENT.values():
+            assert isinstance(field.unit, Linear)
+            image[field] = min(image[field], field.unit.encode_at_most(limit))
+
+    def encode(self, values: Values, image: Image) -> None:
+        if image.value(r.CLOCK) == 'external':  # most boards have no clock on the pin
+            image[r.CLOCK] = r.CLOCK.unit.encode('internal')
+        super().encode(values, image)
+
+    def reset(self) -> None:
+        """Reset the chip. `start` puts the settings back."""
+        with contextlib.suppress(BusError):  # the chip resets before it can acknowledge
+            self.registers.write(r.RESET, r.RESET_CODE)
+        self.link.clock.sleep(POWER_ON_DELAY)
+        self.registers.forget()
+        if self.registers.read(r.CHIP_EN) or self.registers.read(r.CURRENT['R']) != 0xAF:
+            raise BusError(f'the chip at {self.link.name} did not reset')
+
+    def _replay(self) -> None:
+        """The order of 7.3.2. Engines that an earlier run left playing are stopped."""
+        self.engines.forget()
+        self.player.forget()
+        self.player.enabled = self.values['use_engines']
+        for field in (*r.EXEC.values(), *r.MODE.values(), *r.ENG_SEL.values()):
+            self.registers[field] = 0
+        self._switch_on()
+        self.registers.flush([r.CONFIG])
+        self.registers.flush([r.LED_MAP])
+        self.registers.flush()
+
+    def _stage(self, levels: OutputLevels) -> None:
+        log_scale = bool(self.registers[r.LOG_EN])
+        for output, level in levels.items():
+            self.registers[r.PWM[output]] = curve.code(level, log_scale)
+
+    def _send_levels(self) -> None:
+        self.registers.flush(_PWM)
+
+    def _send_settings(self) -> None:
+        self.player.enabled = self.values['use_engines']
+        self.registers.flush()
+
+    def darken(self) -> None:
+        self.player.assign((), 0.0)
+        super().darken()
+        self.player.update(0.0)
+
+    def was_reset(self) -> bool:
+        try:
+            self.engines.refresh()
+        except ChipReset:
+            return True
+        return False
+
+    def findings(self) -> list[Finding]:
+        watches_clock = self.registers.value(r.CLOCK) == 'auto'
+        if not (watches_clock or self.engines.may_stop):
+            return []
+        status = self._read_status()
+        external = bool(r.EXT_CLK_USED.of(status))
+        self._saw_external_clock = watches_clock and (self._saw_external_clock or external)
+        if self._saw_external_clock and not external:
+            return [Finding(FaultCode.CLOCK_LOSS, 'CLK_32K stopped; the internal clock took over')]
+        return []
+
+    def _read_status(self) -> int:
+        status = self.registers.read(r.STATUS)
+        for number, field in r.INTERRUPT.items():
+            if field.of(status) and (run := self.player.loaded.get(number)):
+                self.emit(EngineEnded(number, run.show.claim.source))
+        return status
+
+    def check_engines_free(self, program: Native, replaced: set[str]) -> None:
+        """Patterns make way for a program; another program does only if it loses its lights."""
+        assert isinstance(program.content, UserProgram)
+        for number, _ in program.content.engines:
+            run = self.player.loaded.get(number)
+            if run and run.is_program and not run.show.visible <= replaced:
+                source = quote(run.show.claim.source)
+                raise InputError(f'engine {number} runs a program from {source}; use another')
+
+    def steer(self, numbers: Collection[int], action: Execution | None, pc: int | None) -> None:
+        """Set the execution or the PC of engines that hold a user's program; none means all."""
+        held = [number for number, run in self.player.loaded.items() if run.is_program]
+        if not held:
+            raise InputError('no engine holds a program from load_program')
+        if strangers := [number for number in numbers if number not in held]:
+            raise InputError(f'engine {strangers[0]} holds no program from load_program')
+        if pc is not None:
+            for number in numbers or held:
+                words = self.player.loaded[number].programs[number]
+                if not 0 <= pc < len(words):  # what lies past them is stale
+                    raise InputError(f'the PC of engine {number} must be below {len(words)}')
+            self.engines.set_pc(numbers or held, pc)
+        if action is not None:
+            self.engines.execute(numbers or held, action)
+            self.engines.check()
+
+    def program_counters(self) -> list[int | None]:
+        """None for an engine that runs."""
+        self.registers.settle(r.ENABLE)
+        self.engines.refresh()
+        return [self.engines.pc(number) for number in r.PC]
+
+    def _readable(self, register: Register) -> bool:
+        if register in _ENGINE_OF_PC:  # only on hold (7.6.10)
+            return not self.registers.read(r.EXEC[_ENGINE_OF_PC[register]])
+        return super()._readable(register) and register not in r.MEMORY  # only in load mode
+
+    def _dumps(self, register: Register) -> bool:
+        return register not in r.MEMORY
+
+    def _check_raw_write(self, register: Register, byte: int) -> None:
+        """The LED map and direct mode are open to raw writes while the engines are idle."""
+        if register in (r.ENABLE, r.OP_MODE, r.LED_MAP) and self.player.loaded:
+            raise InputError(
+                f'{register.name} is in use while the engines play; release them first'
+            )
+        executes = register is r.ENABLE and any(field.of(byte) for field in r.EXEC.values())
+        loads = register is r.OP_MODE and any(f.of(byte) in (1, 2) for f in r.MODE.values())
+        if executes or loads:
+            raise InputError('programs are loaded and run with load_program, not with raw writes')

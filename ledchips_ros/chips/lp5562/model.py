@@ -1,0 +1,164 @@
+"""A simulated LP5562. SNVS820B, 7.3 to 7.6."""
+
+import math
+from collections.abc import Mapping
+from typing import ClassVar
+
+from ledchips_ros.chips.lp5562 import registers as r
+from ledchips_ros.chips.model import Model, NoAcknowledge, Output
+from ledchips_ros.engine import curve
+from ledchips_ros.engine.instructions import CLOCK_HZ
+from ledchips_ros.engine.machine import Execution, Machine, Mode
+from ledchips_ros.registers import Register
+
+_DETECTABLE_HZ = 4000  # 7.3.5
+_DIRECT_SOURCE = {1: 'B', 2: 'G', 3: 'R'}  # 7.3.1.2
+_PC_OF = {field.register: number for number, field in r.PC.items()}
+
+
+class Lp5562Model(Model):
+    CHIP = r.CHIP
+    INPUTS: ClassVar[Mapping[str, float]] = {
+        **Model.INPUTS,
+        'clock_error': 0.0,
+        'external_clock_hz': CLOCK_HZ,
+    }
+    FAULTS = (*Model.FAULTS, 'clock_loss')
+
+    def _on_reset(self) -> None:
+        self.machine = Machine()
+        self._spare_cycles = 0.0
+
+    @property
+    def pwm_frequency_hz(self) -> float:
+        return float(self.registers.value(r.PWM_HF))
+
+    @property
+    def power_saving(self) -> bool:
+        """Table 20, without the look-ahead filter: it changes only the supply current."""
+        dark = not any(output.duty for output in self.outputs.values())
+        return bool(self.registers[r.PS_EN]) and dark and not self.machine.frozen
+
+    def _pins(self) -> dict[str, Output]:
+        log_scale = bool(self.registers[r.LOG_EN])
+        return {
+            output: Output(
+                curve.duty(self._code(output), log_scale), self.registers.value(r.CURRENT[output])
+            )
+            for output in self.chip.outputs
+        }
+
+    def _code(self, output: str) -> int:
+        if number := self.registers[r.ENG_SEL[output]]:
+            engine = self.machine.engines[number]
+            if engine.mode is not Mode.DIRECT:
+                return engine.pwm
+            output = _DIRECT_SOURCE[number]
+        return self.registers[r.PWM[output]]
+
+    # The clock.
+
+    @property
+    def _external_hz(self) -> float:
+        return 0.0 if self.has('clock_loss') else max(self.inputs['external_clock_hz'], 0.0)
+
+    @property
+    def _detects_external(self) -> bool:
+        return self.registers.value(r.CLOCK) == 'auto' and self._external_hz >= _DETECTABLE_HZ
+
+    @property
+    def _rate(self) -> float:
+        if not self.running:
+            return 0.0
+        if self.registers.value(r.CLOCK) == 'external' or self._detects_external:
+            return min(self._external_hz, 4 * CLOCK_HZ)  # the bound keeps the simulation quick
+        return CLOCK_HZ * min(max(1 + self.inputs['clock_error'], 0.0), 4.0)
+
+    def _advance(self, time: float) -> None:
+        if self.machine.next_event() is not None:
+            cycles = self._spare_cycles + (time - self.now) * self._rate
+            whole = int(cycles + 1e-3)  # an edge computed below must count, however it rounded
+            self._spare_cycles = cycles - whole
+            self.machine.run(whole)
+        self.now = time
+
+    def _next_edge(self) -> float:
+        cycles = self.machine.next_event()
+        if cycles is None or not (rate := self._rate):
+            return math.inf
+        return self.now + (cycles - self._spare_cycles) / rate
+
+    def _moving(self) -> bool:
+        return self.machine.ramping and self._rate > 0
+
+    # The registers.
+
+    def _write_register(self, register: Register, byte: int) -> None:
+        if self.powered and not (self.started or self.overheated) and register is not r.RESET:
+            self.violate(f'{register.name} written within 500 µs of CHIP_EN (7.6.1)')
+        if register is r.RESET:
+            if byte == r.RESET_CODE:
+                self.reset()
+                raise NoAcknowledge
+        elif register in _PC_OF:
+            if self._holds(_PC_OF[register], 'written'):
+                self.machine.set_pc(_PC_OF[register], byte & 0x0F)
+        elif 0x10 <= register.address < 0x70:
+            self._write_memory(register.address, byte)
+        else:
+            super()._write_register(register, byte)
+            if register is r.ENABLE:
+                for number, field in r.EXEC.items():
+                    self.machine.set_execution(number, Execution(field.of(byte)))
+            elif register is r.OP_MODE:
+                for number, field in r.MODE.items():
+                    self._set_mode(number, Mode(field.of(byte)))
+
+    def _set_mode(self, number: int, mode: Mode) -> None:
+        if self.machine.engines[number].mode is Mode.RUN and mode in (Mode.LOAD, Mode.DIRECT):
+            self.violate(
+                f'engine {number} went from run straight to {mode.name.lower()} (7.3.3.2.1)'
+            )
+        self.machine.set_mode(number, mode)
+
+    def _write_memory(self, address: int, byte: int) -> None:
+        index, offset = divmod(address - 0x10, 0x20)
+        engine = self.machine.engines[index + 1]
+        if engine.mode is not Mode.LOAD:
+            self.violate(f'memory at {address:02X}h written outside load mode (7.3.3.2.1)')
+            return
+        word = engine.memory[offset // 2]
+        engine.memory[offset // 2] = word & 0xFF00 | byte if offset % 2 else word & 0xFF | byte << 8
+
+    def _holds(self, number: int, access: str) -> bool:
+        if self.machine.engines[number].execution is not Execution.HOLD:
+            self.violate(f'the PC of engine {number} was {access} outside hold (7.6.10)')
+            return False
+        return True
+
+    def read(self, address: int, length: int) -> bytes:
+        if length > 1 and address < 0x70 and address + length > 0x10:
+            self.violate('program memory cannot be read sequentially (7.5.1)')
+            return super().read(address, 1) + bytes(length - 1)  # assumed: zeros follow
+        return super().read(address, length)
+
+    def _read_register(self, register: Register) -> int:
+        engines = self.machine.engines
+        if register is r.ENABLE:
+            for number, field in r.EXEC.items():
+                self.registers[field] = engines[number].execution
+        elif register is r.STATUS:
+            self.registers[r.EXT_CLK_USED] = int(self._detects_external and self.running)
+            for number, field in r.INTERRUPT.items():
+                self.registers[field] = int(engines[number].interrupt)
+                engines[number].interrupt = False
+        elif register in _PC_OF:
+            self._holds(_PC_OF[register], 'read')
+            return engines[_PC_OF[register]].pc
+        elif 0x10 <= register.address < 0x70:
+            if not self.machine.frozen:
+                self.violate('program memory read with no engine in load mode (7.3.3.2.1)')
+                return 0
+            index, offset = divmod(register.address - 0x10, 0x20)
+            return engines[index + 1].memory[offset // 2].to_bytes(2, 'big')[offset % 2]
+        return super()._read_register(register)

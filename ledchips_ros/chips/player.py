@@ -1,0 +1,29 @@
+"""The interface of a chip that plays patterns by itself."""
+
+import math
+from collections.abc import Collection
+
+from ledchips_ros.lighting.scene import Show
+
+
+class Player:
+    """This one plays nothing, which is right for a chip without engines."""
+
+    def assign(self, shows: Collection[Show], now: float, host_only: str = '') -> None:
+        """Decide, with no bus traffic, what the chip will play. `host_only` forbids patterns."""
+
+    def __contains__(self, show: object) -> bool:
+        """The chip plays this show, or will after `update`; the host must leave it alone."""
+        return False
+
+    def reason(self, show: Show) -> str:
+        """Why the host plays a show."""
+        return 'this chip has no engines'
+
+    def update(self, now: float) -> float:
+        """Make the chip agree with the decision, and return when to be called again."""
+        return math.inf
+
+    def unfinished(self, show: Show) -> bool:
+        """The chip still plays the repeats of this show."""
+        return False

@@ -1,0 +1,169 @@
+"""The settings of a chip node, and the driver that they describe."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ledchips_ros import chips
+from ledchips_ros.bus.device_file import bus_path
+from ledchips_ros.bus.spi import DEFAULT_SPEED_HZ
+from ledchips_ros.chips.driver import Driver
+from ledchips_ros.chips.spec import Chip
+from ledchips_ros.errors import InputError, SettingError, check_name, pick
+from ledchips_ros.lighting.color import parse_color
+from ledchips_ros.lighting.pattern_file import load_patterns
+from ledchips_ros.lighting.patterns import Pattern
+from ledchips_ros.settings import (
+    Boolean,
+    FilePath,
+    Kind,
+    ListOf,
+    Number,
+    Options,
+    Schema,
+    Setting,
+    Text,
+    Values,
+    group,
+)
+
+Lights = dict[str, tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class Checked(Kind):
+    """Whatever a function accepts."""
+
+    check: Callable[[Any], Any]
+    what: str
+
+    def parse(self, value: Any) -> Any:
+        return self.check(value)
+
+    def describe(self) -> str:
+        return self.what
+
+
+def _color_text(value: Any) -> str:
+    return '#' + ''.join(f'{round(part * 255):02x}' for part in parse_color(value))
+
+
+def common_settings(chip: Chip) -> list[Setting]:
+    """What every chip node has."""
+
+    def fixed(name: str, kind: Kind, default: Any, doc: str) -> Setting:
+        return Setting(name, kind, default, doc, fixed=True)
+
+    bus = Checked(bus_path, 'a bus, such as 1, /dev/i2c-1 or /dev/spidev0.0')
+    output = Checked(lambda name: pick(name, chip.outputs, 'output'), 'an output of the chip')
+    return [
+        fixed('type', Text(), chip.name, 'The chip.'),
+        fixed('bus', bus, None, 'Where the chip is. A simulated one defaults to /dev/i2c-1.'),
+        fixed(
+            'address',
+            Checked(chip.parse_address, 'a 7-bit address'),
+            chip.addresses[0],
+            "On I2C. The default is the chip's first.",
+        ),
+        fixed('spi_speed_hz', Number(1e3, 5e6, 'Hz', integer=True), DEFAULT_SPEED_HZ, 'On SPI.'),
+        fixed('lights.*', ListOf(output), None, 'Names a light: three outputs are R, G and B.'),
+        Setting('gamma', Number(0.1, 10), 2.2, 'A level is (component * brightness) ^ gamma.'),
+        Setting('brightness', Number(0, 1), 1.0, 'Scales every colour and pattern.'),
+        Setting('pattern_files', ListOf(FilePath()), [], 'Patterns beside the library.'),
+        Setting('idle_pattern', Text('a pattern name'), '', 'Plays on lights with no claim.'),
+        Setting('on_exit', Options('dark', 'keep'), 'dark', 'The LEDs when the node stops.'),
+        Setting('frame_rate_hz', Number(1, 500, 'Hz'), 100.0, 'Of fades that the host plays.'),
+        Setting('fault_poll_hz', Number(0.1, 100, 'Hz'), 4.0, 'How often the chip is checked.'),
+        fixed('autostart', Boolean(), True, 'Configure and activate without a lifecycle manager.'),
+        fixed('simulate', Boolean(), False, 'Use the simulator node in place of the bus.'),
+        fixed('simulator_namespace', Text('a namespace'), '', "Empty: the node's own."),
+        fixed(
+            'max_current_ma',
+            Number(0, 1000, 'mA'),
+            None,
+            'Bounds parameters, EEPROM images, raw writes, and the currents that the chip held.',
+        ),
+        fixed('allow_raw_writes', Boolean(), False, 'Enables ~/write_registers.'),
+        fixed('allow_eeprom_commit', Boolean(), False, 'Lets ~/write_eeprom burn an image.'),
+        fixed('markers.*.frame', Text('a TF frame'), None, "A light's frame, for the simulator."),
+        fixed('markers.*.position', ListOf(Number(-1e4, 1e4, 'm'), 3), None, 'Its x, y and z.'),
+        fixed('markers.*.size', Number(0.001, 100, 'm'), None, 'Its diameter.'),
+        fixed('markers.*.color', Checked(_color_text, 'a colour'), None, 'A one-colour LED.'),
+    ]
+
+
+@cache
+def chip_schema(name: str) -> Schema:
+    chip = chips.driver_class(name).CHIP
+    return Schema([*common_settings(chip), *chip.all_settings()])
+
+
+def check_chip(name: str, raw: Values, folder: Path | None = None) -> dict[str, Any]:
+    """Check all of a chip node's settings, with no bus traffic, and fill in the defaults."""
+    schema = chip_schema(name)
+    given = dict(raw)
+    if 'current_ma' in given and not schema.find('current_ma'):  # one value for every output
+        current = given.pop('current_ma')
+        spelt = {found[0] for key in given if (found := schema.find(key))}
+        shared = (s.name for s in schema if s.name.startswith('current_ma.'))
+        given.update({key: current for key in shared if key not in spelt})
+    values = {**schema.defaults(), **schema.parse(given, folder), 'type': name}
+    if values['bus'] is None:
+        if not values['simulate']:
+            raise SettingError('bus', 'it is missing; add a line such as "bus: /dev/i2c-1"')
+        values['bus'] = '/dev/i2c-1'
+    driver = make_driver(values)
+    lights = lights_of(driver.chip, values)
+    for key in group(values, 'markers'):
+        try:
+            pick(key.partition('.')[0], lights, 'light')
+        except InputError as error:
+            raise SettingError(f'markers.{key}', str(error)) from None
+    patterns_of(values)
+    driver.preview(values)
+    return values
+
+
+def make_driver(values: Values, simulation: Callable[[], Any] | None = None) -> Driver:
+    """The driver for checked settings, with its bus still closed."""
+    driver = chips.driver_class(values['type'])
+    try:
+        link = driver.CHIP.link(
+            values['bus'], values['address'], values['spi_speed_hz'], simulation=simulation
+        )
+    except InputError as error:
+        raise SettingError('bus', str(error)) from None
+    return driver(link, values)
+
+
+def lights_of(chip: Chip, values: Values) -> Lights:
+    lights: Lights = {}
+    owners: dict[str, str] = {}
+    for name, outputs in group(values, 'lights').items():
+        try:
+            if not check_name(name, 'name').replace('-', '_').replace('_', '').isalnum():
+                raise InputError('name a light with letters, digits, _ and -')
+            if not outputs:
+                raise InputError(f'give it outputs from {", ".join(chip.outputs)}')
+            for output in outputs:
+                if output in owners:
+                    raise InputError(f'{output} is in {owners[output]} already; remove one')
+                owners[output] = name
+        except InputError as error:
+            raise SettingError(f'lights.{name[:40]}', str(error)) from None
+        lights[name] = tuple(outputs)
+    return lights or dict(chip.lights)
+
+
+def patterns_of(values: Values) -> dict[str, Pattern]:
+    key = 'pattern_files'
+    try:
+        patterns = load_patterns(values['pattern_files'])
+        key = 'idle_pattern'
+        if values['idle_pattern'] not in ('', 'off'):
+            pick(values['idle_pattern'], patterns, 'pattern')
+    except InputError as error:
+        raise SettingError(key, str(error)) from None
+    return patterns

@@ -1,0 +1,228 @@
+"""Makes a chip show the winning claims. It never sleeps: `step` says when it is due again."""
+
+import math
+from collections.abc import Callable
+from typing import TypeVar
+
+from ledchips_ros.bus.link import AddressInUse, BusError
+from ledchips_ros.chips.driver import Driver
+from ledchips_ros.control.desk import Desk
+from ledchips_ros.control.faults import FaultLog
+from ledchips_ros.control.supervisor import Supervisor
+from ledchips_ros.control.views import LightView, describe
+from ledchips_ros.errors import InputError
+from ledchips_ros.lighting.claims import Claim
+from ledchips_ros.lighting.scene import Scene
+from ledchips_ros.settings import Values
+
+T = TypeVar('T')
+
+STATE_INTERVAL = 0.05  # the least time between two reports of the state
+OVERTIME_STEP = 0.02
+
+
+class Observer:
+    """Hears what happens, on the thread that steps the controller."""
+
+    def on_lights(self, lights: list[LightView]) -> None:
+        pass
+
+    def on_faults(self, faults: FaultLog) -> None:
+        pass
+
+    def on_settings(self) -> None:
+        """The settings in effect may have changed."""
+
+
+class Controller:
+    """`desk` may be used from any thread, and the rest from one."""
+
+    def __init__(
+        self,
+        driver: Driver,
+        observer: Observer | None = None,
+        time: Callable[[], float] | None = None,
+    ) -> None:
+        """`time` is the clock of claims and patterns. Polls and delays follow the bus's own."""
+        self.driver = driver
+        self._observer = observer or Observer()
+        self._clock = driver.link.clock
+        self._time = time or self._clock.now
+        self.desk = Desk(driver, self._time)
+        self.supervisor = Supervisor(driver, self._observer.on_faults)
+        self.active = False
+        self.host_only = ''
+        """A reason to keep patterns off the chip."""
+        self._scene = Scene(self.desk.lights, driver.chip.outputs)
+        self._values = driver.values = self.desk.values
+        self._must_darken = False
+        self._recast = True
+        self._frame_due = math.inf
+        self._lights: list[LightView] = []
+        self._lights_stale = True
+        self._lights_due = -math.inf
+
+    def open(self) -> None:
+        """Claim the chip. Only a rival is a refusal; any other trouble becomes a fault."""
+        try:
+            self.driver.link.open()
+        except AddressInUse:
+            raise
+        except BusError as error:
+            self.supervisor.lost(error)
+
+    def activate(self) -> None:
+        self.active, self._must_darken, self._recast = True, False, True
+        self.supervisor.due = -math.inf
+        self.step()
+
+    def deactivate(self) -> None:
+        """Darken, unless `on_exit` is `keep`. If the bus is down, later steps keep trying."""
+        was_active, self.active = self.active, False
+        if self.desk.values['on_exit'] == 'dark' and (was_active or self._must_darken):
+            self._must_darken = True
+            self._scene = Scene(self.desk.lights, self.driver.chip.outputs)
+            self._lights_stale = True
+            for _ in range(2):  # the second attempt starts the chip afresh
+                self.supervisor.due = -math.inf
+                self._guarded(self._darken)
+
+    def close(self) -> bool:
+        """Let go of the chip. False if it could not be darkened."""
+        self.deactivate()
+        dark, self._must_darken = not (self._must_darken and self.driver.adopted), False
+        self.desk.clear()
+        self.supervisor.online = False
+        self.driver.link.close()
+        return dark
+
+    def step(self) -> float:
+        """Do what is due, and return the seconds until more is."""
+        wait = math.inf
+        if self.active:
+            self._guarded(self._drive)
+            ends = [claim.end for claim in self._scene.winners.values() if claim]
+            wait = min([self._frame_due, *ends]) - self._time()
+        elif self._must_darken:
+            self._guarded(self._darken)
+        now = self._clock.now()
+        if self._lights_stale and now >= self._lights_due:
+            self._report_lights(now)
+        if self._lights_stale:
+            wait = min(wait, self._lights_due - now)
+        if self.active or self._must_darken:
+            wait = min(wait, self.supervisor.due - now)
+        return max(wait, 0.0)
+
+    def perform(self, job: Callable[[], T]) -> T:
+        """Run something that uses the driver. The lights and settings are put right afterwards."""
+        self.step()
+        if not self.active:
+            raise InputError('the node is not active')
+        if not self.supervisor.online:
+            raise BusError(self.supervisor.problem)
+        try:
+            return job()
+        except BusError as error:
+            self.supervisor.lost(error)
+            raise
+        finally:
+            self.supervisor.due = -math.inf
+            self._keep_driver_changes()
+
+    def placement(self, claim: Claim) -> tuple[bool, str]:
+        """Whether the chip plays a claim by itself, and if not, why."""
+        self.step()
+        if not self.supervisor.online:
+            return False, f'it will play when the chip is back: {self.supervisor.problem}'
+        show = self._scene.shows.get(claim)
+        if show is None:
+            return False, 'it waits behind a claim of higher priority'
+        if show in self.driver.player:
+            return True, 'it plays on the chip'
+        who = 'it plays from the host' if show.track else 'it cannot play'
+        return False, f'{who}: {self.driver.player.reason(show)}'
+
+    def recast(self) -> None:
+        """Work the picture out afresh at the next step, as after a jump of the clock."""
+        self._recast = True
+
+    def _guarded(self, action: Callable[[], None]) -> None:
+        try:
+            action()
+        except BusError as error:
+            self._frame_due = math.inf
+            self._lights_stale = True
+            self.supervisor.lost(error)
+
+    def _drive(self) -> None:
+        supervisor, values = self.supervisor, self.desk.values
+        if supervisor.online:
+            self._allow_overtime()
+        now, winners = self.desk.winners()
+        if self._scene.update(winners, now, values['brightness'], values['gamma']):
+            self._recast = self._lights_stale = True
+        frame_time = 1 / values['frame_rate_hz']
+        if not supervisor.online:
+            if self._clock.now() < supervisor.due:
+                return
+            self._values = self.driver.values = values
+            supervisor.restart(self._scene.frame(now, frame_time)[0])
+            self._settings_applied()
+        elif values is not self._values:
+            self._values = values
+            self.driver.configure(values)
+            self._settings_applied()
+        if self._recast or now >= self._frame_due:
+            self._show(frame_time)
+        if self._clock.now() >= supervisor.due:
+            supervisor.poll(1 / values['fault_poll_hz'])
+
+    def _show(self, frame_time: float) -> None:
+        player, shows = self.driver.player, self._scene.shows.values()
+        if self._recast:
+            player.assign(shows, self._time(), self.host_only)
+            self._recast = False
+        now = self._time()
+        on_chip = [show for show in shows if show in player]
+        levels, due = self._scene.frame(now, frame_time, on_chip)
+        self.driver.show(levels)
+        self._frame_due = min(due, player.update(now))
+        self._lights_stale |= on_chip != [show for show in shows if show in player]
+
+    def _allow_overtime(self) -> None:
+        """Let a chip with a slow clock finish its repeats."""
+        for claim, show in self._scene.shows.items():
+            late = self._time() - claim.repeats_end
+            planned = claim.repeats_end - claim.overtime - claim.origin
+            if late >= 0 and claim.overtime < 0.1 * planned and self.driver.player.unfinished(show):
+                claim.overtime += late + OVERTIME_STEP
+
+    def _darken(self) -> None:
+        if self._must_darken and self._clock.now() >= self.supervisor.due:
+            if not self.supervisor.online:
+                self.supervisor.restart(dict.fromkeys(self.driver.chip.outputs, 0.0))
+            self.driver.darken()
+            self._must_darken = False
+            self.supervisor.poll(0.0)
+
+    def _settings_applied(self) -> None:
+        self._recast = self._lights_stale = True
+        self._observer.on_settings()
+
+    def _keep_driver_changes(self) -> None:
+        """A raw write or an EEPROM image may have changed settings under the desk."""
+        before: Values = self._values
+        if changed := {k: v for k, v in self.driver.values.items() if v != before.get(k)}:
+            in_step = self.desk.values is before
+            self._values = self.driver.values = {**before, **changed}
+            self.desk.values = self._values if in_step else {**self.desk.values, **changed}
+        self._observer.on_settings()
+
+    def _report_lights(self, now: float) -> None:
+        values = self.desk.values
+        lights = describe(self._scene, self.driver, values['brightness'], values['gamma'])
+        self._lights_stale = False
+        if lights != self._lights:
+            self._lights, self._lights_due = lights, now + STATE_INTERVAL
+            self._observer.on_lights(lights)

@@ -1,0 +1,152 @@
+"""Takes commands and settings from any thread, and checks them before anything changes."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from threading import Lock
+from typing import Any
+
+from ledchips_ros.chips.driver import Driver
+from ledchips_ros.control.config import chip_schema, lights_of, patterns_of
+from ledchips_ros.errors import InputError, SettingError, check_name, pick
+from ledchips_ros.lighting.claims import Claim, Claims, Look, Play, Terms
+from ledchips_ros.lighting.color import BLACK, Rgb, seconds, share
+from ledchips_ros.lighting.patterns import Keyframe, Pattern
+from ledchips_ros.settings import Values
+
+IDLE_SOURCE = 'idle'
+ANONYMOUS = Terms()
+
+
+class Desk:
+    """A command only lands here, so a burst never queues up behind the bus."""
+
+    def __init__(self, driver: Driver, time: Callable[[], float]) -> None:
+        self._driver = driver
+        self._time = time
+        self._schema = chip_schema(driver.chip.name)
+        self.values: Values = {**self._schema.defaults(), **driver.values}
+        """The settings as last accepted; replaced whole, never changed."""
+        self.lights = lights_of(driver.chip, self.values)
+        self.patterns = patterns_of(self.values)
+        self._claims = Claims(self.lights)
+        self._lock = Lock()
+        self._seen = -math.inf
+        self._idle: Claim | None = None
+
+    def claim(
+        self, look: Look, light: str = '', terms: Terms = ANONYMOUS, age: float | None = None
+    ) -> Claim:
+        """`age` is how long ago a stamped pattern's origin was."""
+        check_name(terms.source, 'source')
+        seconds(terms.timeout, 'timeout')
+        lights = self._available(light)
+        with self._lock:
+            now = self._now()
+            return self._claims.add(look, lights, terms, now, None if age is None else now - age)
+
+    def release(self, light: str = '', source: str = '') -> None:
+        lights = self._named(light)
+        with self._lock:
+            self._claims.release(lights, source)
+
+    def clear(self) -> None:
+        with self._lock:
+            self._claims.clear()
+
+    def winners(self) -> tuple[float, dict[str, Claim | None]]:
+        """The time, and what each light should show at it."""
+        with self._lock:
+            now = self._now()
+            winners = self._claims.winners(now)
+        if self.values['idle_pattern'] not in ('', 'off'):
+            winners = {light: claim or self._idle_claim(now) for light, claim in winners.items()}
+        return now, winners
+
+    def pattern(
+        self,
+        name: str = '',
+        keyframes: Sequence[Keyframe] = (),
+        tint: Rgb = BLACK,
+        period: float = 0.0,
+        progress: float = -1.0,
+    ) -> Pattern:
+        """The pattern that a request describes. With keyframes, the name is only a label."""
+        check_name(name, 'pattern name')
+        for part in tint:
+            share(part, 'a colour component')
+        if keyframes:
+            pattern = Pattern(name or 'keyframes', tuple(keyframes))
+            for keyframe in keyframes:
+                for part in keyframe.color:
+                    share(part, "a keyframe's colour component")
+                seconds(keyframe.fade, "a keyframe's fade")
+                seconds(keyframe.hold, "a keyframe's hold")
+        elif not name:
+            raise InputError('a pattern needs a name or keyframes')
+        else:
+            pattern = self.patterns[pick(name, self.patterns, 'pattern')]
+            pattern = pattern.tinted(tint) if any(tint) else pattern
+        if seconds(period, 'period'):
+            pattern = pattern.stretched(period)
+        if pattern.across == 'progress' and not progress < 0:
+            pattern = replace(pattern, progress=share(progress, 'progress'))
+        return pattern
+
+    def lights_with(self, outputs: Iterable[str]) -> str:
+        """Name the lights that hold these outputs."""
+        owners = {output: light for light, held in self.lights.items() for output in held}
+        if strays := sorted(set(outputs) - owners.keys()):
+            raise InputError(f'{strays[0]} is in no light; add it under "lights"')
+        return ','.join(light for light in self.lights if light in {owners[o] for o in outputs})
+
+    def preview(self, changes: Values) -> tuple[Values, dict[str, Any]]:
+        """Check changed settings. Return all the settings, and what would be in effect."""
+        parsed = self._schema.parse(changes)
+        for name in parsed:
+            if (found := self._schema.find(name)) and found[1].fixed:
+                raise SettingError(name, 'it is fixed at start; change the rig and restart')
+        values = {**self.values, **parsed}
+        if parsed.keys() & {'pattern_files', 'idle_pattern'}:
+            patterns_of(values)
+        return values, {**parsed, **self._driver.preview(values)}
+
+    def configure(self, changes: Values) -> None:
+        values, _ = self.preview(changes)
+        if changes.keys() & {'pattern_files', 'idle_pattern'}:
+            self.patterns = patterns_of(values)
+        self.values = values
+
+    def _idle_claim(self, now: float) -> Claim:
+        look = Play(self.pattern(self.values['idle_pattern']))
+        if self._idle is None or self._idle.look != look:
+            self._idle = Claim(look, tuple(self.lights), IDLE_SOURCE, 0, order=-1, origin=now)
+        return self._idle
+
+    def _now(self) -> float:
+        now = self._time()
+        if now < self._seen:  # simulated time jumped back
+            self._claims.shift(now - self._seen)
+        self._seen = now
+        return now
+
+    def _named(self, light: str) -> tuple[str, ...]:
+        if light in self.lights:
+            return (light,)
+        if not light:
+            return tuple(self.lights)
+        names = light.split(',', len(self.lights))
+        found = (pick(check_name(name, 'light name'), self.lights, 'light') for name in names)
+        return tuple(dict.fromkeys(found))
+
+    def _available(self, light: str) -> tuple[str, ...]:
+        """A light that cannot be claimed now is refused if it was named, and else passed over."""
+        lights, reason = [], ''
+        for name in self._named(light):
+            if blocked := next(filter(None, map(self._driver.unavailable, self.lights[name])), ''):
+                reason = f'{name} takes no claim: {blocked}'
+            else:
+                lights.append(name)
+        if reason and (light or not lights):
+            raise InputError(reason)
+        return tuple(lights)

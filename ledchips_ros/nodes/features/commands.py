@@ -1,0 +1,91 @@
+"""Colours and patterns."""
+
+from typing import TYPE_CHECKING, Any
+
+from std_msgs.msg import ColorRGBA
+
+from ledchips_ros.errors import InputError
+from ledchips_ros.lighting.claims import Claim, Play, Solid, Terms
+from ledchips_ros.lighting.color import Rgb, seconds, share
+from ledchips_ros.lighting.patterns import MAX_KEYFRAMES, Keyframe
+from ledchips_ros.msg import Color, Pattern
+from ledchips_ros.nodes.base import nanoseconds
+from ledchips_ros.srv import SetPattern
+
+if TYPE_CHECKING:
+    from ledchips_ros.nodes.chip import ChipNode
+
+QUEUE_DEPTH = 1000  # deep, or a burst for one light would push out another light's command
+
+
+def terms_of(request: Any) -> Terms:
+    return Terms(request.source, request.priority, request.timeout)
+
+
+class Commands:
+    def __init__(self, node: 'ChipNode') -> None:
+        self._node = node
+        self._desk = node.desk
+        for kind, topic, take, depth in (
+            (Color, '~/color', self._take_color, QUEUE_DEPTH),
+            (Pattern, '~/pattern', self._take_pattern, QUEUE_DEPTH),
+            (ColorRGBA, '~/rgba', self._take_rgba, 1),
+        ):
+            node.create_subscription(kind, topic, self._listener(take), depth)
+        node.serve(SetPattern, '~/set_pattern', self._set_pattern, needs_chip=False)
+
+    def _listener(self, take: Any) -> Any:
+        def listen(message: Any) -> None:
+            try:
+                take(message)
+            except InputError as error:
+                self._node.reports.refuse(error)
+            else:
+                self._node.worker.wake()
+
+        return listen
+
+    def _take_color(self, message: Color) -> None:
+        if message.release:
+            self._desk.release(message.light, message.source)
+            return
+        self._node.require_active()
+        color = _checked(message.red, message.green, message.blue)
+        look = Solid(color, share(message.brightness, 'brightness'), seconds(message.fade, 'fade'))
+        self._desk.claim(look, message.light, terms_of(message))
+
+    def _take_rgba(self, message: ColorRGBA) -> None:
+        self._node.require_active()
+        self._desk.claim(Solid(_checked(message.r, message.g, message.b)))
+
+    def _take_pattern(self, message: Pattern) -> Claim | None:
+        if message.release:
+            self._desk.release(message.light, message.source)
+            return None
+        self._node.require_active()
+        if len(message.keyframes) > MAX_KEYFRAMES:
+            raise InputError(
+                f'{len(message.keyframes)} keyframes pass the limit of {MAX_KEYFRAMES}'
+            )
+        pattern = self._desk.pattern(
+            message.name,
+            [Keyframe((k.red, k.green, k.blue), k.fade, k.hold) for k in message.keyframes],
+            (message.red, message.green, message.blue),
+            message.period,
+            message.progress,
+        )
+        stamp = nanoseconds(message.header.stamp)
+        look = Play(pattern, share(message.brightness, 'brightness'), message.repeat, stamp)
+        age = (self._node.get_clock().now().nanoseconds - stamp) / 1e9 if stamp else None
+        return self._desk.claim(look, message.light, terms_of(message), age)
+
+    def _set_pattern(self, request: Any, reply: Any) -> None:
+        if claim := self._take_pattern(request.pattern):
+            reply.on_chip, reply.message = self._node.controller.placement(claim)
+        else:
+            self._node.controller.step()
+            reply.message = 'released'
+
+
+def _checked(red: float, green: float, blue: float) -> Rgb:
+    return share(red, 'red'), share(green, 'green'), share(blue, 'blue')

@@ -1,0 +1,69 @@
+"""The LP5562's engines: users' programs, their control, and their interrupts."""
+
+from typing import TYPE_CHECKING, Any
+
+from ledchips_ros.chips.lp5562.driver import EngineEnded, Lp5562Driver
+from ledchips_ros.chips.lp5562.runs import read_user_program
+from ledchips_ros.engine.machine import Execution
+from ledchips_ros.errors import InputError
+from ledchips_ros.msg import EngineEvent
+from ledchips_ros.nodes.features.commands import terms_of
+from ledchips_ros.srv import ControlEngines, LoadProgram
+
+if TYPE_CHECKING:
+    from ledchips_ros.nodes.chip import ChipNode
+
+_Request = ControlEngines.Request
+_ACTIONS = {
+    _Request.STATUS: None,
+    _Request.RUN: Execution.RUN,
+    _Request.HOLD: Execution.HOLD,
+    _Request.STEP: Execution.STEP,
+    _Request.EXECUTE: Execution.EXECUTE,
+    _Request.SET_PC: None,
+}
+
+
+class Engines:
+    def __init__(self, node: 'ChipNode') -> None:
+        assert isinstance(node.driver, Lp5562Driver)
+        self._node = node
+        self._driver = node.driver
+        self._events = node.create_publisher(EngineEvent, '~/engine_events', 10)
+        self._driver.listeners.append(self._publish_event)
+        node.serve(LoadProgram, '~/load_program', self._load)
+        node.serve(ControlEngines, '~/control_engines', self._control)
+
+    def _publish_event(self, event: object) -> None:
+        if isinstance(event, EngineEnded):
+            message = EngineEvent(engine=event.engine, source=event.source)
+            message.header.stamp = self._node.get_clock().now().to_msg()
+            self._events.publish(message)
+
+    def _load(self, request: Any, reply: Any) -> None:
+        desk, controller = self._node.desk, self._node.controller
+        if request.release:
+            named = set(''.join(request.outputs).upper()) & set(self._driver.chip.outputs)
+            desk.release(desk.lights_with(named), request.source)
+            controller.step()
+            reply.message = 'released'
+            return
+        program, outputs, reply.warnings = read_user_program(request.program, list(request.outputs))
+        lights = desk.lights_with(outputs)
+        replaced = {output for light in lights.split(',') for output in desk.lights[light]}
+        self._driver.check_engines_free(program, replaced)
+        on_chip, why_not = controller.placement(desk.claim(program, lights, terms_of(request)))
+        if not controller.supervisor.online:  # also when it did not read back
+            desk.release(lights, request.source)
+            raise InputError(f'the program was not loaded: {controller.supervisor.problem}')
+        reply.message = 'loaded, verified and running' if on_chip else why_not
+
+    def _control(self, request: Any, reply: Any) -> None:
+        if request.action not in _ACTIONS:
+            raise InputError(f'there is no action {request.action}; see ControlEngines.srv')
+        if request.action != _Request.STATUS:
+            pc = request.pc if request.action == _Request.SET_PC else None
+            self._driver.steer(list(request.engines), _ACTIONS[request.action], pc)
+        counters = self._driver.program_counters()
+        reply.running = [pc is None for pc in counters]
+        reply.pc = [-1 if pc is None else pc for pc in counters]

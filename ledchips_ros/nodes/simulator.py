@@ -1,0 +1,91 @@
+"""The simulator node: a board in real time, its pins as topics, and its faults as services."""
+
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.duration import Duration
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+
+from ledchips_ros.chips.model import Output
+from ledchips_ros.errors import LedchipsError, pick
+from ledchips_ros.msg import Outputs
+from ledchips_ros.nodes.base import Hosted, to_stamp
+from ledchips_ros.nodes.stop import StopSignal
+from ledchips_ros.rig.file import SIMULATOR, Rig, load_rig
+from ledchips_ros.sim import Device
+from ledchips_ros.sim.server import Server
+from ledchips_ros.srv import GetTraffic, InjectFault, SetInput
+
+# One deep, or a late subscriber would be replayed old edges as if they were new.
+OUTPUTS_QOS = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+class SimulatorNode(Hosted, Node):
+    """A chip is there from the start if `config` names its rig, or else once its node connects."""
+
+    def __init__(self, namespace: str | None = None, rig: Rig | None = None) -> None:
+        Node.__init__(self, SIMULATOR, namespace=namespace)
+        about = ParameterDescriptor(description='A rig file, whose chips to add.', read_only=True)
+        if config := self.declare_parameter('config', '', about).value:
+            rig = load_rig(config, namespace=self.get_namespace(), simulate=True)
+        self._outputs: dict[Device, Any] = {}
+        self.server = Server(self.get_namespace(), self._publish)
+        for entry in rig.simulated if rig else ():
+            assert rig
+            self.server.add(rig.device_name(entry), entry.values)
+        self._serve(InjectFault, '~/inject', self._inject)
+        self._serve(SetInput, '~/set_input', self._set_input)
+        self._serve(GetTraffic, '~/traffic', self._traffic)
+
+    def start(self, stop: StopSignal) -> None:
+        self.server.start()
+
+    def finish(self) -> None:
+        self.server.close()
+        deadline = time.monotonic() + 0.2
+        for publisher in self._outputs.values():  # so that subscribers see the LEDs go dark
+            publisher.wait_for_all_acked(Duration(seconds=max(deadline - time.monotonic(), 0.0)))
+        for violation in self.server.board.violations[:10]:
+            self.get_logger().warning(f'datasheet rule broken: {violation}')
+
+    def _publish(self, device: Device, when: float, outputs: Mapping[str, Output]) -> None:
+        if device not in self._outputs:
+            topic = f'~/{device.name}/outputs'
+            self._outputs[device] = self.create_publisher(Outputs, topic, OUTPUTS_QOS)
+        message = Outputs(
+            names=list(outputs),
+            duty=[output.duty for output in outputs.values()],
+            current_ma=[output.current_ma for output in outputs.values()],
+        )
+        message.header.stamp = to_stamp(when - time.monotonic() + time.time())
+        self._outputs[device].publish(message)
+
+    def _serve(self, kind: Any, name: str, handler: Callable[[Device, Any, Any], None]) -> None:
+        def answer(request: Any, reply: Any) -> Any:
+            devices = dict(self.server.board.devices)
+            try:
+                device = devices[pick(request.device.strip('/'), devices, 'device')]
+                handler(device, request, reply)
+                self.server.touched(device)
+                reply.success = True
+            except LedchipsError as error:
+                reply.message = str(error)
+            return reply
+
+        self.create_service(kind, name, answer)
+
+    def _inject(self, device: Device, request: Any, reply: Any) -> None:
+        device.inject(request.fault, request.output, request.active)
+
+    def _set_input(self, device: Device, request: Any, reply: Any) -> None:
+        device.set_input(request.name, request.value)
+
+    def _traffic(self, device: Device, request: Any, reply: Any) -> None:
+        with device.lock:
+            reply.transactions = device.traffic.transactions
+            reply.writes = device.traffic.writes
+            reply.wire_bytes = device.traffic.wire_bytes
+            reply.violations = device.violations

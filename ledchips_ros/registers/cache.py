@@ -1,0 +1,120 @@
+"""The registers as we want them, and the fewest writes that make the chip agree."""
+
+from collections.abc import Iterable, Iterator
+
+from ledchips_ros.bus.link import Link
+from ledchips_ros.registers.table import Field, Image, Register, Table
+
+SETTLE_MARGIN = 1.1  # settle times are counted on the chip's oscillator, which may be 7% slow
+
+
+class RegisterCache(Image):
+    """Assigning to a field only stages it; `flush` writes."""
+
+    def __init__(self, link: Link, table: Table) -> None:
+        super().__init__(table.at_reset().bytes)
+        self.link = link
+        self.table = table
+        self._cached = {a: r for a, r in table.registers.items() if r.cached}
+        self._on_chip: dict[int, int] = {}
+        self._settled_at: dict[int | str, float] = {}
+
+    def forget(self) -> None:
+        """Trust nothing about the chip, so that flushing replays everything."""
+        self._on_chip.clear()
+
+    def load(self, registers: Iterable[Register] | None = None) -> None:
+        """Take over what the chip holds."""
+        chosen = self._cached.values() if registers is None else registers
+        for run in self._runs(sorted(register.address for register in chosen), bridge=0):
+            for address, byte in zip(run, self.link.read(run[0], len(run)), strict=True):
+                self.adopt(self.table.registers[address], byte)
+
+    def verify(self, registers: Iterable[Register] | None = None) -> bool:
+        """Read back: does the chip still hold what it was given?"""
+        chosen = self._cached.values() if registers is None else registers
+        known = [r.address for r in chosen if r.address in self._on_chip and not r.read_acts]
+        for run in self._runs(sorted(known), bridge=0):
+            for address, byte in zip(run, self.link.read(run[0], len(run)), strict=True):
+                mask = self.table.writable_bits(self.table.registers[address])
+                if byte & mask != self._on_chip[address] & mask:
+                    return False
+        return True
+
+    def adopt(self, register: Register, byte: int) -> None:
+        """Note that the chip holds this byte, and that we want it."""
+        byte &= self.table.writable_bits(register)
+        self.bytes[register.address] = self._on_chip[register.address] = byte
+
+    def on_chip(self, key: Field | Register) -> int | None:
+        """What the chip is known to hold, whatever is staged."""
+        if isinstance(key, Register):
+            return self._on_chip.get(key.address)
+        byte = self._on_chip.get(key.register.address)
+        return None if byte is None else key.of(byte)
+
+    def read(self, key: Field | Register) -> int:
+        """Read from the chip. An uncached register's last reading stays in this image."""
+        register = key.register if isinstance(key, Field) else key
+        byte = self.link.read(register.address, retry=not register.clear_on_read)[0]
+        if not register.cached:
+            self.bytes[register.address] = byte
+        return key.of(byte) if isinstance(key, Field) else byte
+
+    def write(self, register: Register, *data: int) -> None:
+        """Write now, changed or not: this register, and with more bytes its followers."""
+        self.bytes.update(enumerate(data, register.address))
+        self._send(range(register.address, register.address + len(data)))
+
+    def flush(self, registers: Iterable[Register] | None = None, *, bridge: int = 2) -> None:
+        """Write what changed, in address order.
+
+        Up to `bridge` unchanged registers are rewritten to save a transfer; a new transfer costs
+        two bytes.
+        """
+        chosen = self._cached if registers is None else sorted({r.address for r in registers})
+        changed = [a for a in chosen if self._on_chip.get(a) != self.bytes[a]]
+        for run in self._runs(changed, bridge):
+            self._send(run)
+
+    def settle(self, register: Register) -> None:
+        """Wait until the last write to this register has taken effect."""
+        if due := self._settled_at.pop(register.settle_group or register.address, None):
+            self.link.clock.sleep(due - self.link.clock.now())
+
+    def _runs(self, addresses: list[int], bridge: int) -> Iterator[range]:
+        run = range(0)
+        for address in addresses:
+            gap = range(run.stop, address)
+            if run and self.link.bursts and len(gap) <= bridge and all(map(self._is_idle, gap)):
+                run = range(run.start, address + 1)
+                continue
+            if run:
+                yield run
+            run = range(address, address + 1)
+        if run:
+            yield run
+
+    def _is_idle(self, address: int) -> bool:
+        """Rewriting this register would change nothing."""
+        register = self._cached.get(address)
+        if register is None or register.settle or register.read_acts:
+            return False
+        return self._on_chip.get(address) == self.bytes[address]
+
+    def _send(self, run: range) -> None:
+        registers = [self.table.registers[address] for address in run]
+        timed = [register for register in registers if register.settle]
+        for register in timed:
+            self.settle(register)
+        data = bytes([self.bytes[address] for address in run])
+        for address in run:
+            self._on_chip.pop(address, None)  # unknown, should the write fail part-way
+        try:
+            retry = not timed and not any(register.write_acts for register in registers)
+            self.link.write(run.start, data, retry=retry)
+        finally:
+            for register in timed:
+                due = self.link.clock.now() + register.settle * SETTLE_MARGIN
+                self._settled_at[register.settle_group or register.address] = due
+        self._on_chip.update(zip(run, data, strict=True))

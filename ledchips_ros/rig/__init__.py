@@ -1,0 +1,1 @@
+"""Rig files: reading them, and checking every node in them before anything starts."""

@@ -1,0 +1,170 @@
+"""Serves a board in real time over a Unix socket."""
+
+import contextlib
+import errno
+import fcntl
+import json
+import math
+import socket
+from collections.abc import Callable, Mapping
+from functools import partial
+from queue import Empty, SimpleQueue
+from threading import Lock, Thread
+
+from ledchips_ros.bus.link import AddressInUse, RealClock
+from ledchips_ros.chips.model import Output
+from ledchips_ros.errors import InputError, LedchipsError
+from ledchips_ros.settings import Values
+from ledchips_ros.sim.board import Board
+from ledchips_ros.sim.device import Device
+from ledchips_ros.sim.protocol import MAX_PACKET, socket_path, unpack
+
+LINGER = 1.0  # seconds; Ctrl-C reaches the simulator and the nodes at once
+
+Change = tuple[Device, float, Mapping[str, Output]]
+
+
+class Server:
+    """A thread for each client, so that a stuck bus holds up no other, and one that keeps time.
+
+    `on_outputs(device, time, outputs)` hears of every change, in order, on the latter.
+    """
+
+    def __init__(
+        self, namespace: str, on_outputs: Callable[[Device, float, Mapping[str, Output]], None]
+    ) -> None:
+        self.board = Board(RealClock())
+        self.settings: dict[str, Values] = {}
+        """What each chip's node was started with."""
+        self._on_outputs = on_outputs
+        self._changes: SimpleQueue[Change | None] = SimpleQueue()
+        self._due: dict[Device, float] = {}
+        self._clients: dict[str, socket.socket] = {}
+        self._serving: list[Thread] = []
+        self._admitting = Lock()
+        self._open = True
+        self._path = socket_path(namespace)
+        self._guard = self._path.with_suffix('.lock').open('w')
+        try:
+            fcntl.flock(self._guard, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            self._guard.close()
+            raise AddressInUse(
+                f'a simulator already runs in the namespace {namespace or "/"} of this ROS '
+                'domain; stop it, or use another namespace or ROS_DOMAIN_ID'
+            ) from None
+        self._path.unlink(missing_ok=True)
+        self._listener = socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET)
+        self._listener.bind(str(self._path))
+        self._listener.listen(128)
+        self._timekeeper = Thread(target=self._keep_time, name='sim clock', daemon=True)
+
+    def start(self) -> None:
+        self._timekeeper.start()
+        Thread(target=self._accept, name='sim socket', daemon=True).start()
+
+    def close(self) -> None:
+        """Give the nodes a moment to darken their chips, report that, and hang up."""
+        deadline = self.board.now + LINGER
+        for thread in list(self._serving):
+            thread.join(max(deadline - self.board.now, 0.0))
+        self._open = False
+        self._changes.put(None)
+        if self._timekeeper.is_alive():
+            self._timekeeper.join()
+        self._path.unlink(missing_ok=True)
+        for link in (self._listener, *self._clients.values()):
+            with contextlib.suppress(OSError):
+                link.shutdown(socket.SHUT_RDWR)
+        self._listener.close()
+        self._guard.close()
+
+    def add(self, name: str, values: Values) -> Device:
+        """Add the chip of a node's settings, unless it is there."""
+        chip, bus, address = values['type'], values['bus'], values['address']
+        device = self.board.devices.get(name)
+        if device is None:
+            device = self.board.add(chip, address, bus=bus, name=name, values=values)
+            self.settings[name] = values
+            device.watch(partial(self._queue, device))
+        elif (device.model.chip.name, device.bus, device.address or address) != (
+            chip,
+            bus,
+            address,
+        ):
+            raise InputError(f'the simulator has another chip named {name}; restart it')
+        return device
+
+    def touched(self, device: Device) -> None:
+        """Call this after disturbing a chip: its next event may have moved."""
+        with device.lock:
+            due = device.model.next_event()
+            sooner = due < self._due.get(device, math.inf)
+            self._due[device] = due
+        if sooner:
+            self._changes.put(None)
+
+    def _queue(self, device: Device, time: float, outputs: Mapping[str, Output]) -> None:
+        self._changes.put((device, time, outputs))
+
+    def _keep_time(self) -> None:
+        while self._open or not self._changes.empty():
+            now = self.board.now
+            for device, due in list(self._due.items()):
+                if due <= now:
+                    with device.lock:
+                        device.model.sync()
+                        self._due[device] = device.model.next_event()
+            wait = min(list(self._due.values()), default=math.inf) - self.board.now
+            with contextlib.suppress(Empty):
+                change = self._changes.get(timeout=min(max(wait, 0.0), 3600))
+                while change:
+                    self._on_outputs(*change)
+                    change = self._changes.get_nowait()
+
+    def _accept(self) -> None:
+        with contextlib.suppress(OSError):
+            while True:
+                link, _ = self._listener.accept()
+                thread = Thread(target=self._serve, args=(link,), name='sim client', daemon=True)
+                thread.start()
+                self._serving = [*filter(Thread.is_alive, self._serving), thread]
+
+    def _serve(self, link: socket.socket) -> None:
+        with link, contextlib.suppress(OSError, ValueError):  # it hung up, perhaps mid-greeting
+            if device := self._admit(link):
+                while packet := link.recv(MAX_PACKET):
+                    link.send(self._transact(device, packet))
+                    self.touched(device)
+
+    def _admit(self, link: socket.socket) -> Device | None:
+        greeting = json.loads(link.recv(MAX_PACKET))
+        name, device, refusal = greeting['name'], None, ''
+        with self._admitting:
+            try:
+                if name in self._clients and _is_connected(self._clients[name]):
+                    raise InputError(f'{name} is in use by another node; stop that one first')
+                device = self.add(name, greeting['values'])
+                self._clients[name] = link
+            except LedchipsError as error:
+                refusal = str(error)
+        link.send(json.dumps({'refusal': refusal}).encode())
+        return device
+
+    def _transact(self, device: Device, packet: bytes) -> bytes:
+        address, messages = unpack(packet)
+        try:
+            if device.address is None:
+                return b'\0' + self.board.exchange(device.bus, bytes(messages[0]))
+            return b'\0' + self.board.transfer(device.bus, address, messages)
+        except OSError as error:
+            return bytes([error.errno or errno.EIO])
+
+
+def _is_connected(link: socket.socket) -> bool:
+    try:
+        return bool(link.recv(1, socket.MSG_PEEK | socket.MSG_DONTWAIT))
+    except BlockingIOError:
+        return True
+    except OSError:
+        return False

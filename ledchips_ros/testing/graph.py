@@ -1,0 +1,133 @@
+"""A node that a test drives with blocking calls: publish, call, record, and wait on a condition."""
+
+import os
+import time
+from collections import deque
+from collections.abc import Callable
+from itertools import count
+from threading import Condition, Thread
+from typing import Any, TypeVar
+
+import rclpy
+from rcl_interfaces.srv import GetParameters, SetParameters
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.parameter import Parameter, parameter_value_to_python
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.signals import SignalHandlerOptions
+
+T = TypeVar('T')
+G = TypeVar('G', bound='Graph')
+
+PATIENCE = 30.0
+"""Seconds for whatever has no bound of its own, such as discovery on a loaded CI machine."""
+HISTORY = 100_000
+
+_numbers = count()
+
+
+class Graph:
+    """It has its own ROS context and thread, so it does not disturb the nodes under test."""
+
+    def __init__(self, namespace: str = '') -> None:
+        self._context = rclpy.Context()
+        rclpy.init(args=[], context=self._context, signal_handler_options=SignalHandlerOptions.NO)
+        name = f'ledchips_probe_{os.getpid()}_{next(_numbers)}'
+        self.node = rclpy.create_node(
+            name, namespace=namespace, context=self._context, start_parameter_services=False
+        )
+        self._executor = SingleThreadedExecutor(context=self._context)
+        self._executor.add_node(self.node)
+        self._news = Condition()
+        self._publishers: dict[str, Any] = {}
+        self._clients: dict[str, Any] = {}
+        self._records: dict[str, deque[Any]] = {}
+        self._open = True
+        self._thread = Thread(target=self._spin, name='probe', daemon=True)
+        self._thread.start()
+
+    def __enter__(self: G) -> G:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._open:
+            self._open = False
+            self._executor.wake()
+            self._thread.join()
+            self._executor.shutdown()
+            self.node.destroy_node()
+            self._context.try_shutdown()
+
+    def wait_until(
+        self,
+        condition: Callable[[], T | None],
+        what: str | Callable[[], str] = 'the condition',
+        within: float = PATIENCE,
+    ) -> T:
+        """Return the condition's first true value, or fail the test."""
+        deadline = time.monotonic() + within
+        while not (result := condition()):
+            left = deadline - time.monotonic()
+            if left <= 0:
+                raise AssertionError(
+                    f'waited {within:g} s for {what() if callable(what) else what}'
+                )
+            with self._news:
+                self._news.wait(min(left, 0.01))
+        return result
+
+    def record(self, kind: Any, topic: str, latched: bool = True) -> list[Any]:
+        """The messages on a topic since the first call for it, oldest first."""
+        return list(self._subscribe(kind, topic, latched))
+
+    def latest(self, kind: Any, topic: str, latched: bool = True) -> Any:
+        messages = self._subscribe(kind, topic, latched)
+        return self.wait_until(lambda: messages, f'a message on {topic}')[-1]
+
+    def publish(self, topic: str, message: Any, latched: bool = False) -> None:
+        """The first message on a topic waits for a subscriber."""
+        if topic not in self._publishers:
+            self._publishers[topic] = self.node.create_publisher(
+                type(message), topic, _qos(latched, 1 if latched else 1000)
+            )
+        publisher = self._publishers[topic]
+        self.wait_until(publisher.get_subscription_count, f'a subscriber on {topic}')
+        publisher.publish(message)
+
+    def call(self, kind: Any, service: str, **fields: Any) -> Any:
+        if service not in self._clients:
+            self._clients[service] = self.node.create_client(kind, service)
+        client = self._clients[service]
+        self.wait_until(client.service_is_ready, f'the service {service}')
+        reply = client.call_async(kind.Request(**fields))
+        self.wait_until(reply.done, f'a reply from {service}')
+        return reply.result()
+
+    def get_parameter(self, node: str, name: str) -> Any:
+        values = self.call(GetParameters, f'{node}/get_parameters', names=[name]).values
+        assert values, f'{node} has no parameter {name}'
+        return parameter_value_to_python(values[0])
+
+    def set_parameter(self, node: str, name: str, value: Any) -> Any:
+        """Returns the result, which has `successful` and `reason`."""
+        parameter = Parameter(name, value=value).to_parameter_msg()
+        return self.call(SetParameters, f'{node}/set_parameters', parameters=[parameter]).results[0]
+
+    def _subscribe(self, kind: Any, topic: str, latched: bool) -> deque[Any]:
+        if topic not in self._records:
+            messages = self._records[topic] = deque(maxlen=HISTORY)
+            self.node.create_subscription(kind, topic, messages.append, _qos(latched, 1000))
+        return self._records[topic]
+
+    def _spin(self) -> None:
+        while self._open:
+            self._executor.spin_once(timeout_sec=1.0)
+            with self._news:
+                self._news.notify_all()
+
+
+def _qos(latched: bool, depth: int) -> Any:
+    durability = DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE
+    return QoSProfile(depth=depth, durability=durability)

@@ -1,0 +1,176 @@
+"""Assertions on the lights of a simulated rig. They look at the pins, not at what a node says."""
+
+import time
+from itertools import pairwise
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from ledchips_ros.chips.findings import FaultCode
+from ledchips_ros.chips.model import Output
+from ledchips_ros.control.config import lights_of, make_driver
+from ledchips_ros.errors import pick
+from ledchips_ros.lighting.color import Levels, parse_color, to_levels
+from ledchips_ros.msg import FaultStatus, LightStates, Outputs
+from ledchips_ros.rig.file import SIMULATOR, load_rig
+from ledchips_ros.srv import GetTraffic, InjectFault, SetInput
+from ledchips_ros.testing.graph import PATIENCE, Graph
+
+
+class RigProbe(Graph):
+    """Watches a running rig. A light is named `node/light`; topics are relative to the rig."""
+
+    def __init__(self, rig_file: str | Path, namespace: str = '', wait: bool = True) -> None:
+        """With `wait`, return once every chip that starts by itself is up."""
+        self.rig = load_rig(rig_file, namespace=namespace, simulate=True)
+        super().__init__(self.rig.namespace)
+        self._drivers = {self.rig.device_name(e): make_driver(e.values) for e in self.rig.chips}
+        for node in self._drivers:
+            self.outputs(node)
+        try:
+            for node, driver in self._drivers.items():
+                if wait and driver.values['autostart']:
+                    self.pins(node)
+                    self.latest(LightStates, f'{node}/state')
+        except AssertionError:
+            self.close()
+            raise
+
+    # Looking.
+
+    def outputs(self, node: str) -> list[Any]:
+        """Every Outputs message of a chip so far."""
+        return self.record(Outputs, f'{SIMULATOR}/{node}/outputs')
+
+    def pins(self, node: str) -> dict[str, Output]:
+        message = self.latest(Outputs, f'{SIMULATOR}/{node}/outputs')
+        pins = zip(message.names, message.duty, message.current_ma, strict=True)
+        return {name: Output(duty, current) for name, duty, current in pins}
+
+    def levels(self, light: str) -> Levels:
+        """A light's outputs now, each from 0 to 1."""
+        node, _ = self._find(light)
+        return self._levels_in(light, self.latest(Outputs, f'{SIMULATOR}/{node}/outputs'))
+
+    def history(self, light: str, since: float = 0.0) -> list[tuple[float, Levels]]:
+        """When a light changed, on the wall clock, and to which levels."""
+        changes: list[tuple[float, Levels]] = []
+        for message in self.outputs(self._find(light)[0]):
+            levels = self._levels_in(light, message)
+            if not changes or changes[-1][1] != levels:
+                changes.append(
+                    (message.header.stamp.sec + message.header.stamp.nanosec / 1e9, levels)
+                )
+        return [change for change in changes if change[0] >= since]
+
+    def rising_edges(self, light: str, since: float = 0.0) -> list[float]:
+        """When a light went from dark to lit."""
+        pairs = pairwise(self.history(light))
+        return [t for (_, old), (t, new) in pairs if t >= since and any(new) and not any(old)]
+
+    def state(self, light: str) -> Any:
+        """What the chip's node reports for a light, as a LightState."""
+        node, name = self._find(light)
+        return next(s for s in self.latest(LightStates, f'{node}/state').lights if s.name == name)
+
+    def faults(self, node: str) -> Any:
+        return self.latest(FaultStatus, f'{node}/fault')
+
+    def traffic(self, node: str) -> Any:
+        return self._ask(GetTraffic, 'traffic', device=node)
+
+    # Disturbing.
+
+    def inject(self, node: str, fault: str, output: str = '', active: bool = True) -> None:
+        self._ask(InjectFault, 'inject', device=node, fault=fault, output=output, active=active)
+
+    def set_input(self, node: str, name: str, value: float) -> None:
+        self._ask(SetInput, 'set_input', device=node, name=name, value=float(value))
+
+    # Asserting.
+
+    def assert_color(
+        self, light: str, color: object, within: float = PATIENCE, tolerance: float = 0.02
+    ) -> None:
+        """The light becomes this colour, as the rig's gamma and brightness render it."""
+        values = self._drivers[self._find(light)[0]].values
+        count = len(self.levels(light))
+        wanted = to_levels(parse_color(color), count, values['brightness'], values['gamma'])
+
+        def matches() -> bool:
+            pairs = zip(self.levels(light), wanted, strict=True)
+            return all(abs(level - goal) <= tolerance for level, goal in pairs)
+
+        def complaint() -> str:
+            shown, goal = ([round(v, 3) for v in part] for part in (self.levels(light), wanted))
+            return f'{light} to become {color}: its levels are {shown}, not {goal}'
+
+        self.wait_until(matches, complaint, within)
+
+    def assert_dark(self, light: str, within: float = PATIENCE) -> None:
+        self.assert_color(light, 'black', within, tolerance=0.0)
+
+    def assert_flashes(
+        self, light: str, hz: float, within: float = PATIENCE, tolerance: float = 0.1
+    ) -> None:
+        """From now on, the light comes to flash at this rate, give or take a share of it."""
+        since = time.time()
+
+        def rate() -> float:
+            edges = self.rising_edges(light, since)[-4:]
+            return 1 / median(b - a for a, b in pairwise(edges)) if len(edges) >= 3 else 0.0
+
+        self.wait_until(
+            lambda: abs(rate() - hz) <= tolerance * hz,
+            lambda: f'{light} to flash at {hz:g} Hz: its rate is {rate():.2f} Hz',
+            within,
+        )
+
+    def assert_fault(
+        self,
+        node: str,
+        fault: str,
+        output: str | None = None,
+        within: float = PATIENCE,
+        latched: bool = False,
+    ) -> Any:
+        """The node reports a fault, such as `led_open`; returns the Fault."""
+        code = FaultCode[pick(fault, FaultCode.__members__, 'fault')]
+
+        def found() -> Any:
+            faults = self.faults(node).latched if latched else self.faults(node).active
+            return next((f for f in faults if f.code == code and output in (None, f.output)), None)
+
+        return self.wait_until(found, f'{node} to report {code.name}', within)
+
+    def assert_healthy(self, node: str, within: float = PATIENCE) -> None:
+        self.wait_until(
+            lambda: self.faults(node).ok,
+            lambda: f'{node} to be free of {[fault.message for fault in self.faults(node).active]}',
+            within,
+        )
+
+    def assert_no_violations(self) -> None:
+        """No traffic so far has broken a datasheet rule."""
+        broken = {node: list(self.traffic(node).violations) for node in self._drivers}
+        assert not any(broken.values()), f'datasheet rules were broken: {broken}'
+
+    def _ask(self, kind: Any, service: str, **fields: Any) -> Any:
+        reply = self.call(kind, f'{SIMULATOR}/{service}', **fields)
+        assert reply.success, reply.message
+        return reply
+
+    def _find(self, light: str) -> tuple[str, str]:
+        node, _, name = light.rpartition('/')
+        driver = self._drivers[pick(node, self._drivers, 'node')]
+        return node, pick(name, lights_of(driver.chip, driver.values), 'light')
+
+    def _levels_in(self, light: str, message: Any) -> Levels:
+        node, _, name = light.rpartition('/')
+        driver = self._drivers[node]
+        outputs = driver.values.get(f'lights.{name}') or driver.chip.lights[name]
+        places = (message.names.index(output) for output in outputs)
+        return tuple(
+            driver.level_of(message.names[i], message.duty[i], message.current_ma[i])
+            for i in places
+        )

@@ -1,0 +1,37 @@
+"""Starting a rig on the simulator."""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ledchips_ros.files.places import config_file
+from ledchips_ros.testing.graph import PATIENCE
+from ledchips_ros.testing.probe import RigProbe
+
+
+def simulated_rig(rig_file: str | Path, namespace: str = '') -> Any:
+    """A launch action that starts a rig and the simulator, for a launch_testing description."""
+    from launch.actions import IncludeLaunchDescription
+
+    source = config_file('patterns.yaml').parents[1] / 'launch' / 'rig.launch.py'
+    arguments = {'config': str(rig_file), 'sim': 'true', 'namespace': namespace or '/'}
+    return IncludeLaunchDescription(str(source), launch_arguments=arguments.items())
+
+
+@contextmanager
+def running_rig(rig_file: str | Path, namespace: str = '') -> Iterator[RigProbe]:
+    """Run a simulated rig in a subprocess, for a test that does not use launch."""
+    command = [sys.executable, '-m', 'ledchips_ros', 'run', str(rig_file), '--sim']
+    with subprocess.Popen([*command, '--namespace', namespace]) as process:
+        try:
+            with RigProbe(rig_file, namespace) as probe:
+                yield probe
+        finally:
+            process.terminate()
+            try:
+                process.wait(PATIENCE)
+            except subprocess.TimeoutExpired:
+                process.kill()
