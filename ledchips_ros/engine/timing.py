@@ -24,7 +24,7 @@ from ledchips_ros.engine.instructions import (
 )
 from ledchips_ros.engine.machine import Engine, Machine
 
-MAX_EVENTS = 10_000
+MAX_EVENTS = 5_000
 
 
 @dataclass(frozen=True)

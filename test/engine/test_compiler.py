@@ -216,3 +216,7 @@ def test_a_refusal_says_why():
         compile_track(track_of(((1.0,), 7200, 0), ((0.0,), 0, 1)))
     with pytest.raises(DoesNotFit, match=r'keyframe 1, 255 levels in 0\.02 s, is too quick'):
         compile_track(track_of(((1.0,), 0.02, 0), ((0.0,), 0, 1)))
+
+
+def test_a_first_keyframe_that_takes_no_time_still_shows():
+    assert_plays(track_of(((0.5,), 0, 0), ((1.0,), 0, 0.25), ((0.5,), 0, 0.25)))

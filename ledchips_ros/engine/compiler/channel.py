@@ -41,7 +41,7 @@ class Channel:
         self._thorough = effort is not Effort.QUICK
         self._bodies_left = MAX_LOOP_BODIES if self._thorough else 0
         first = moves[0]
-        shows = first.before and (first.fade or first.begin >= 1)
+        shows = first.before and (first.fade or first.keyframe > 1)
         self._opening: Block = (SetPwm(first.before),) if shows else ()
         self._budget = repeats.budget - len(self._opening)
         self._schedule = self._plan(moves, (len(self._opening), max(periods)), self._budget)

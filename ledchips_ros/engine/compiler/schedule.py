@@ -16,6 +16,7 @@ from ledchips_ros.engine.compiler.times import earliest, latest, nearest, shifte
 
 SPARE_WORDS = 2
 """Times that cost more than this above the cheapest are dropped: a hold could reach them."""
+REACH = 1024  # ticks
 GOOD_ENOUGH = 0.25
 """No word is spent on an error below this share of what is allowed."""
 
@@ -44,6 +45,13 @@ class _Frontier:
                 kept[words] = new
                 seen |= new
         self.times = kept
+
+    def narrow(self) -> None:
+        """Keep the times near the cheapest: the ways of a slow fade can end minutes apart."""
+        centre = earliest(self.times[min(self.times)])
+        skip = max(centre - REACH, 0)
+        cut = {n: times >> skip & span(0, 2 * REACH) for n, times in self.times.items()}
+        self.base, self.times = self.base + skip, {n: times for n, times in cut.items() if times}
 
     def words(self, time: int) -> int | None:
         at = time - self.base
@@ -128,6 +136,7 @@ class Schedule:
 
     def _gap(self, index: int, first: int, last: int) -> _Gap:
         self._ends[index].prune()
+        self._ends[index].narrow()
         self._gaps[index] = _Gap(self._ends[index], self._levels[index], first, last, self._budget)
         return self._gaps[index]
 
