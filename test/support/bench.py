@@ -1,5 +1,7 @@
 """One chip with its driver and controller, in virtual time and with no ROS."""
 
+from itertools import pairwise
+
 from ledchips_ros.chips import driver_class
 from ledchips_ros.control.config import check_chip
 from ledchips_ros.control.controller import Controller, Observer
@@ -88,4 +90,4 @@ class Bench(Observer):
 
     def edges(self, output, rising=True):
         lit = [(time, pins[output].duty > 0) for time, pins in self.changes]
-        return [t for (_, a), (t, b) in zip(lit, lit[1:], strict=False) if a != b == rising]
+        return [t for (_, a), (t, b) in pairwise(lit) if a != b == rising]
