@@ -21,6 +21,7 @@
   <exec_depend>launch_xml</exec_depend>
   <exec_depend>lifecycle_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-rich</exec_depend>
   <exec_depend>python3-smbus2</exec_depend>
   <exec_depend>python3-spidev-pip</exec_depend>

@@ -78,6 +78,9 @@ class Link(ABC):
         while True:
             try:
                 return transfer()
+            except BusUnavailable:
+                self.close()
+                raise
             except OSError as error:
                 attempts -= 1
                 failure = self._explain(error)

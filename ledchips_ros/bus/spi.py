@@ -43,7 +43,7 @@ class SpiLink(Link):
         try:
             import spidev
         except ImportError:
-            raise BusUnavailable('SPI needs spidev; install python3-spidev') from None
+            raise BusUnavailable('SPI needs spidev; run "pip install spidev"') from None
         device = spidev.SpiDev()
         try:
             with ExitStack() as on_failure:

@@ -57,6 +57,7 @@ class Controller:
         self._values = driver.values = self.desk.values
         self._must_darken = False
         self._recast = True
+        self._stepped_at = -math.inf
         self._frame_due = math.inf
         self._lights: list[LightView] = []
         self._lights_stale = True
@@ -143,9 +144,10 @@ class Controller:
         who = 'it plays from the host' if show.track else 'it cannot play'
         return False, f'{who}: {self.driver.player.reason(show)}'
 
-    def recast(self) -> None:
-        """Work the picture out afresh at the next step, as after a jump of the clock."""
-        self._recast = True
+    def keep_on_host(self, reason: str) -> None:
+        """Keep patterns off the chip, or with no reason, allow them again. For any thread."""
+        if reason != self.host_only:
+            self.host_only, self._recast = reason, True
 
     def _guarded(self, action: Callable[[], None]) -> None:
         try:
@@ -160,6 +162,8 @@ class Controller:
         if supervisor.online:
             self._allow_overtime()
         now, winners = self.desk.winners()
+        self._recast |= now < self._stepped_at  # simulated time jumped back
+        self._stepped_at = now
         if self._scene.update(winners, now, values['brightness'], values['gamma']):
             self._recast = self._lights_stale = True
         frame_time = 1 / values['frame_rate_hz']

@@ -12,6 +12,7 @@ from ledchips_ros.files.text import read_text
 MAX_VALUES = 50_000  # with every alias written out
 MAX_DEPTH = 32
 
+_BARE_COLOR = re.compile(r':\s+#[0-9a-fA-F]{3,6}\b')
 _Base: Any = getattr(yaml, 'CSafeLoader', yaml.SafeLoader)
 
 
@@ -93,10 +94,11 @@ def _explain(error: yaml.MarkedYAMLError, text: str) -> str:
     if type(error) is yaml.MarkedYAMLError:  # one of ours
         return f'{where}: {error.problem}'
     first = error.context_mark.line if error.context_mark else mark.line
-    lines = text.split('\n')[first : mark.line + 1]
-    if any('\t' in line[: len(line) - len(line.lstrip())] for line in lines):
+    lines = text.split('\n')[: mark.line + 1]
+    if any('\t' in line[: len(line) - len(line.lstrip())] for line in lines[first:]):
         fix = 'indent with spaces, not tabs'
-    elif any(re.search(r':\s+#[0-9a-fA-F]{3,6}\b', line) for line in lines):
+    elif cut := [n for n, line in enumerate(lines, 1) if _BARE_COLOR.search(line)]:
+        where = f'line {cut[0]}'  # the comment may have swallowed a bracket, lines ago
         fix = 'YAML reads # as the start of a comment, so put the colour in quotes'
     else:
         fix = f'check the indentation, brackets and quotes from line {first + 1}'

@@ -28,22 +28,14 @@ def parse_color(value: object) -> Rgb:
 
 
 def _parse_text(text: str) -> Rgb:
-    import webcolors
+    from PIL import ImageColor
 
-    if text == 'off':
-        return BLACK
-    try:
-        if re.fullmatch(r'#?([0-9a-f]{3}){1,2}', text):
-            red, green, blue = webcolors.hex_to_rgb('#' + text.lstrip('#'))
-        else:
-            red, green, blue = webcolors.name_to_rgb(text.replace(' ', ''))
-    except ValueError:
-        names = (
-            webcolors.names()
-            if hasattr(webcolors, 'names')
-            else getattr(webcolors, 'CSS3_NAMES_TO_HEX', ())  # before 24.8
-        )
-        raise InputError(f'unknown colour {quote(text)}; {suggest(text, names)}') from None
+    name = {'off': 'black'}.get(text, text.replace(' ', ''))
+    if re.fullmatch(r'#?([0-9a-f]{3}){1,2}', name):
+        name = '#' + name.lstrip('#')
+    elif name not in ImageColor.colormap:
+        raise InputError(f'unknown colour {quote(text)}; {suggest(name, ImageColor.colormap)}')
+    red, green, blue = ImageColor.getrgb(name)[:3]
     return red / 255, green / 255, blue / 255
 
 

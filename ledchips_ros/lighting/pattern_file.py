@@ -76,4 +76,6 @@ def _keyframe(body: object) -> Keyframe:
 def _mapping(body: object, keys: tuple[str, ...], what: str) -> dict[str, Any]:
     if not isinstance(body, dict):
         raise InputError(f'{what} must be a mapping with the key "{keys[0]}:", not {quote(body)}')
+    if stray := next((key for key in body if str(key).isdigit()), None):
+        raise InputError(f'there is a stray {quote(stray)}; write numbers with a decimal point')
     return {pick(key, keys, 'key'): value for key, value in body.items()}

@@ -61,9 +61,9 @@ class ChipNode(Hosted, LifecycleNode):
             self._configure,
         )
         self._guard_change_state()
-        self._follow_clock()
         self.features = features.attach(self)
         self.worker = Worker(self.get_name(), self.controller, self._crashed)
+        self._follow_clock()
 
     # Hosting.
 
@@ -203,12 +203,7 @@ class ChipNode(Hosted, LifecycleNode):
 
         def follow(_: object = None) -> None:
             reason = 'the engines cannot follow simulated time'
-            self.controller.host_only = reason if clock.ros_time_is_active else ''
-
-        def tick(jump: Any) -> None:
-            follow()
-            if jump.delta.nanoseconds <= 0:
-                self.controller.recast()
+            self.controller.keep_on_host(reason if clock.ros_time_is_active else '')
             self.worker.wake()
 
         follow()
@@ -217,4 +212,4 @@ class ChipNode(Hosted, LifecycleNode):
             min_backward=Duration(nanoseconds=-1),
             on_clock_change=True,
         )
-        self._clock_handle = clock.create_jump_callback(every, post_callback=tick)
+        self._clock_handle = clock.create_jump_callback(every, post_callback=follow)

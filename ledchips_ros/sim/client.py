@@ -1,6 +1,5 @@
 """A bus that leads to a simulator in another thread or process."""
 
-import errno
 import json
 import socket
 import struct
@@ -44,8 +43,10 @@ def connect(namespace: str, name: str, values: Values) -> SimulatedSMBus | Simul
             reply = link.recv(1024 + sum(m for m in messages if isinstance(m, int)))
         except OSError:
             reply = b''
-        if not reply or reply[0]:
-            raise bus_failure(reply[0] if reply else errno.ENODEV)
+        if not reply:
+            raise BusUnavailable('the simulator has stopped; start it again')
+        if reply[0]:
+            raise bus_failure(reply[0])
         return reply[1:]
 
     if is_spi(values['bus']):

@@ -118,7 +118,9 @@ class Graph:
     def _subscribe(self, kind: Any, topic: str, latched: bool) -> deque[Any]:
         if topic not in self._records:
             messages = self._records[topic] = deque(maxlen=HISTORY)
-            self.node.create_subscription(kind, topic, messages.append, _qos(latched, 1000))
+            self.node.create_subscription(
+                kind, topic, lambda message: messages.append(message), _qos(latched, 1000)
+            )
         return self._records[topic]
 
     def _spin(self) -> None:

@@ -8,18 +8,18 @@ from pathlib import Path
 
 import pytest
 
-launch_testing = pytest.importorskip(
+pytest.importorskip(
     'launch_testing', reason='launch_testing is not installed; test/e2e runs the same scenarios'
 )
 sys.path.insert(0, str(Path(__file__).parents[1]))  # launch_test knows nothing of pytest's paths
 
-import launch_testing.actions  # noqa: E402
-import launch_testing.asserts  # noqa: E402
-from launch import LaunchDescription  # noqa: E402
+import launch_testing.actions
+import launch_testing.asserts
+from launch import LaunchDescription
 
-from ledchips_ros.testing import simulated_rig  # noqa: E402
-from support import scenarios  # noqa: E402
-from support.isolation import isolate, own_namespace  # noqa: E402
+from ledchips_ros.testing import simulated_rig
+from support import scenarios
+from support.isolation import isolate, own_namespace
 
 isolate()
 MODULES = scenarios.modules()

@@ -12,13 +12,16 @@ from ledchips_ros.chips.lp5562.engines import Engines
 from ledchips_ros.chips.lp5562.player import EnginePlayer
 from ledchips_ros.chips.lp5562.runs import UserProgram
 from ledchips_ros.engine import curve
+from ledchips_ros.engine.instructions import CLOCK_HZ, TICK, decode, ticks
 from ledchips_ros.engine.machine import Execution
 from ledchips_ros.errors import InputError, quote
 from ledchips_ros.lighting.claims import Native
 from ledchips_ros.registers import Image, Linear, Register
+from ledchips_ros.registers.cache import SETTLE_MARGIN
 from ledchips_ros.settings import Values
 
 POWER_ON_DELAY = 0.001  # 7.4
+MAX_HOLD_WAIT = 0.1
 
 _PWM = [field.register for field in r.PWM.values()]
 _ENGINE_OF_PC = {field.register: number for number, field in r.PC.items()}
@@ -75,6 +78,7 @@ class Lp5562Driver(Driver):
         self.player.enabled = self.values['use_engines']
         for field in (*r.EXEC.values(), *r.MODE.values(), *r.ENG_SEL.values()):
             self.registers[field] = 0
+        self.registers.flush(_PWM)  # a level written since a brown-out would light at 17.5 mA
         self._switch_on()
         self.registers.flush([r.CONFIG])
         self.registers.flush([r.LED_MAP])
@@ -147,6 +151,10 @@ class Lp5562Driver(Driver):
         if action is not None:
             self.engines.execute(numbers or held, action)
             self.engines.check()
+        if action is Execution.HOLD:  # the instruction under way finishes first, and gives no sign
+            words = (w for n in numbers or held for w in self.player.loaded[n].programs[n])
+            longest = max(ticks(decode(word)) for word in words) * TICK / CLOCK_HZ
+            self.link.clock.sleep(min(longest * SETTLE_MARGIN, MAX_HOLD_WAIT))
 
     def program_counters(self) -> list[int | None]:
         """None for an engine that runs."""

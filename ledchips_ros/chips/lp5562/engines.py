@@ -18,7 +18,7 @@ class Engines:
         self._registers = registers
         self._memory: dict[int, int] = {}  # the bytes that we know, by address
         self.may_stop: set[int] = set()
-        """Engines that can go to hold by themselves, which makes the cached ENABLE stale."""
+        """Engines that can end, and so raise an interrupt."""
 
     def forget(self) -> None:
         self._memory.clear()
@@ -81,8 +81,6 @@ class Engines:
     def execute(self, numbers: Collection[int], execution: Execution) -> None:
         self._stage(numbers, execution)
         self._registers.write(r.ENABLE, self._registers[r.ENABLE])
-        if execution in (Execution.STEP, Execution.EXECUTE):
-            self.may_stop |= set(numbers)
 
     def set_pc(self, numbers: Collection[int], pc: int) -> None:
         self._registers.settle(r.ENABLE)
@@ -98,9 +96,7 @@ class Engines:
         return None if self.execution(number) else self._registers.read(r.PC[number])
 
     def _stage(self, numbers: Collection[int], execution: Execution) -> None:
-        if self.may_stop - set(numbers):  # or an engine that has ended would be started again
-            self._registers.settle(r.ENABLE)
-            self.refresh()
+        self.refresh()  # or the write could restart an engine that has ended, or a reset chip
         for number in numbers:
             self._registers[r.EXEC[number]] = execution
 

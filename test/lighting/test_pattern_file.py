@@ -1,0 +1,70 @@
+import pytest
+from pytest import approx
+
+from ledchips_ros.errors import InputError
+from ledchips_ros.lighting.color import parse_color
+from ledchips_ros.lighting.pattern_file import library, read_patterns
+from ledchips_ros.lighting.patterns import Keyframe
+
+BEACON = """\
+patterns:
+  beacon:
+    keyframes:
+      - {color: orange, fade: 0.1, hold: 0.2}
+      - {color: black, hold: 0.7}
+"""
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, encoding='utf-8'):
+        (tmp_path / 'patterns.yaml').write_text(text, encoding)
+        return read_patterns(tmp_path / 'patterns.yaml')
+
+    return read
+
+
+def test_the_library():
+    assert ' '.join(library()) == (
+        'solid blink double_flash strobe breathe heartbeat beacon rainbow sos chase progress'
+    )
+
+
+@pytest.mark.parametrize('written', ['orange', 'Orange ', '#FFA500', 'ffa500', [1, 165 / 255, 0]])
+def test_colours(written):
+    assert parse_color(written) == approx((1, 165 / 255, 0))
+
+
+@pytest.mark.parametrize(
+    ('text', 'encoding'),
+    [
+        (BEACON, 'utf-8'),
+        (BEACON.replace('\n', '\r\n'), 'utf-16'),
+        ('format_version: 1\n' + BEACON.replace('black', 'off'), 'utf-8-sig'),
+        (BEACON.replace('color', 'Colour').replace('0.1', '1e-1'), 'utf-8'),
+    ],
+)
+def test_a_pattern_file(read, text, encoding):
+    assert read(text, encoding)['beacon'].keyframes == (
+        Keyframe((1, 165 / 255, 0), 0.1, 0.2),
+        Keyframe((0, 0, 0), 0, 0.7),
+    )
+
+
+@pytest.mark.parametrize(
+    ('old', 'new', 'message'),
+    [
+        ('orange', 'ornage', "beacon: keyframe 1: unknown colour 'ornage'; did you mean 'orange'"),
+        ('orange', '#ff0000', 'put the colour in quotes'),
+        ('{color: black, hold: 0.7}', 'color: #ff0000', 'keyframe 2: the colour is empty; YAML'),
+        ('orange', '[255, 128, 0]', 'from 0 to 1'),
+        ('hold: 0.7', 'hodl: 0.7', "did you mean 'hold'"),
+        ('hold: 0.7', 'hold: -1', 'hold must be 0 or more seconds'),
+        ('hold: 0.7', 'hold: 0,7', 'decimal point'),
+        ('patterns:', 'format_version: 2\npatterns:', 'needs a newer ledchips_ros'),
+        ('0.7}\n', '0.7}\n' + '      - {color: red}\n' * 255, 'the limit is 256'),
+    ],
+)
+def test_a_mistake(read, old, new, message):
+    with pytest.raises(InputError, match=rf'patterns\.yaml: .*{message}'):
+        read(BEACON.replace(old, new))
