@@ -39,7 +39,7 @@ def _nodes(context):
         simulate=simulate,
     )
     nodes = [_node(e.type, e.name, e.namespace, rig.parameters(e)) for e in rig.entries]
-    if rig.simulated:
+    if rig.needs_simulator:
         whole_rig = {'config': str(rig.file)} if simulate else {}
         nodes.insert(0, _node(SIMULATOR, SIMULATOR, rig.namespace, whole_rig))
     return nodes

@@ -1,5 +1,6 @@
 """What every driver does: take a chip over, keep it as it should be, and darken it."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
@@ -81,8 +82,8 @@ class Driver(ABC):
     def check_hardware_use(self) -> None:  # noqa: B027
         """Pure. Raise InputError if these settings must not reach a real chip."""
 
-    def unavailable(self, output: str) -> str:
-        """Pure. Why this output takes no claim now, or nothing."""
+    def unavailable(self, output: str, values: Values) -> str:
+        """Pure. Why this output takes no claim with these settings, or nothing."""
         return ''
 
     def shown(self, levels: OutputLevels) -> OutputLevels:
@@ -100,6 +101,13 @@ class Driver(ABC):
     def standing_findings(self) -> list[Finding]:
         """Faults that hold whether or not the chip answers. Uses no bus."""
         return []
+
+    def tend(self) -> float:
+        """Do a short slice of the chip's own timed work, between frames and only while active.
+
+        Returns when more is due, on the bus's clock.
+        """
+        return math.inf
 
     def _wake(self) -> None:  # noqa: B027
         """Whatever must happen before the chip's settings can be read."""

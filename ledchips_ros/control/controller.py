@@ -58,7 +58,7 @@ class Controller:
         self._must_darken = False
         self._recast = True
         self._stepped_at = -math.inf
-        self._frame_due = math.inf
+        self._frame_due = self._tend_due = math.inf
         self._lights: list[LightView] = []
         self._lights_stale = True
         self._lights_due = -math.inf
@@ -111,6 +111,8 @@ class Controller:
             self._report_lights(now)
         if self._lights_stale:
             wait = min(wait, self._lights_due - now)
+        if self.active:
+            wait = min(wait, self._tend_due - now)
         if self.active or self._must_darken:
             wait = min(wait, self.supervisor.due - now)
         return max(wait, 0.0)
@@ -153,7 +155,7 @@ class Controller:
         try:
             action()
         except BusError as error:
-            self._frame_due = math.inf
+            self._frame_due = self._tend_due = math.inf
             self._lights_stale = True
             self.supervisor.lost(error)
 
@@ -179,6 +181,7 @@ class Controller:
             self._settings_applied()
         if self._recast or now >= self._frame_due:
             self._show(frame_time)
+        self._tend_due = self.driver.tend()
         if self._clock.now() >= supervisor.due:
             supervisor.poll(1 / values['fault_poll_hz'])
 

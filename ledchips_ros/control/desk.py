@@ -143,7 +143,8 @@ class Desk:
         """A light that cannot be claimed now is refused if it was named, and else passed over."""
         lights, reason = [], ''
         for name in self._named(light):
-            if blocked := next(filter(None, map(self._driver.unavailable, self.lights[name])), ''):
+            reasons = (self._driver.unavailable(out, self.values) for out in self.lights[name])
+            if blocked := next(filter(None, reasons), ''):
                 reason = f'{name} takes no claim: {blocked}'
             else:
                 lights.append(name)

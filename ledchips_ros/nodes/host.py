@@ -55,7 +55,7 @@ class Host:
     def add_rig(self, rig: Rig) -> None:
         from ledchips_ros.nodes.chip import ChipNode
 
-        if rig.simulated:
+        if rig.needs_simulator:
             from ledchips_ros.nodes.simulator import SimulatorNode
 
             self.add(SimulatorNode(namespace=rig.namespace, rig=rig))

@@ -51,6 +51,12 @@ class Rig:
         return [entry for entry in self.chips if entry.values['simulate']]
 
     @property
+    def needs_simulator(self) -> bool:
+        """A chip that names a simulator elsewhere uses that one."""
+        named = (entry.values['simulator_namespace'].strip('/') for entry in self.simulated)
+        return any(name in ('', self.namespace.strip('/')) for name in named)
+
+    @property
     def namespace(self) -> str:
         """What all the nodes share. The simulator runs in it."""
         return os.path.commonpath([entry.namespace for entry in self.entries])
