@@ -1,0 +1,96 @@
+"""Finding open and shorted LEDs with the LP55281's ADC. SNVS458D, 7.3.4."""
+
+import math
+from collections.abc import Collection, Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+from ledchips_ros.chips.findings import FaultCode, Finding
+from ledchips_ros.chips.lp55281 import registers as r
+from ledchips_ros.registers.cache import SETTLE_MARGIN, RegisterCache
+from ledchips_ros.settings import Values
+
+LEAST_PIN = 0.1  # volts; the ADC's offset and non-linearity are 2 LSB each
+LEAST_SUPPLY = 2.5  # volts; the chip itself needs 2.7, and the boost's diode drops 0.3
+
+
+class Verdict(IntEnum):
+    """The constants of msg/LedTestResult.msg."""
+
+    GOOD = 0
+    OPEN = 1
+    SHORT = 2
+
+
+class Result(NamedTuple):
+    output: str
+    voltage: float
+    forward_voltage: float
+    verdict: Verdict
+
+
+class Report(NamedTuple):
+    boost_voltage: float
+    results: list[Result]
+    """Empty if the supply was too low for a verdict."""
+
+
+_LOW_SUPPLY = Finding(
+    FaultCode.UNDERVOLTAGE,
+    f'the boost output is below {LEAST_SUPPLY} V: it is overloaded, or the chip is overheated',
+)
+_FAILURES = {
+    Verdict.OPEN: (FaultCode.LED_OPEN, 'is open: its LED drops more than a working one'),
+    Verdict.SHORT: (FaultCode.LED_SHORT, 'is shorted: its LED drops less than a working one'),
+}
+
+
+class LedTest:
+    """Measures outputs that are fully on, and remembers the last verdict on each."""
+
+    def __init__(self, registers: RegisterCache) -> None:
+        self._registers = registers
+        self._verdicts = dict.fromkeys(r.OUTPUTS, Verdict.GOOD)
+        self.tested_at = dict.fromkeys(r.OUTPUTS, -math.inf)
+        self.supply_low = False
+
+    def measure(self, outputs: Sequence[str], values: Values) -> Report:
+        pins = {output: self._convert(r.OUTPUTS.index(output)) for output in outputs}
+        boost = self._convert(r.MUX_BOOST)
+        self._registers.write(r.LED_TEST, 0)  # the divider would make a dark LED glow
+        if not values['led_supply_voltage'] and boost < LEAST_SUPPLY:
+            return Report(boost, [])
+        supply = values['led_supply_voltage'] or boost
+        return Report(boost, [_judge(o, pin, supply, values) for o, pin in pins.items()])
+
+    def is_news(self, report: Report) -> bool:
+        changed = any(self._verdicts[result.output] != result.verdict for result in report.results)
+        return changed or self.supply_low != (not report.results)
+
+    def record(self, outputs: Sequence[str], report: Report) -> None:
+        self.tested_at.update(dict.fromkeys(outputs, self._registers.link.clock.now()))
+        self.supply_low = not report.results
+        self._verdicts.update({result.output: result.verdict for result in report.results})
+
+    def findings(self, used: Collection[str]) -> list[Finding]:
+        """The messages hold no voltage, or every new reading would be a new fault."""
+        return [_LOW_SUPPLY] * self.supply_low + [
+            Finding(_FAILURES[verdict][0], f'{output} {_FAILURES[verdict][1]}', output)
+            for output, verdict in self._verdicts.items()
+            if verdict and output in used
+        ]
+
+    def _convert(self, channel: int) -> float:
+        self._registers.write(r.LED_TEST, r.EN_LTEST.mask | channel)
+        self._registers.link.clock.sleep(r.CONVERSION_TIME * SETTLE_MARGIN)
+        return float(r.ADC_OUTPUT.unit.decode(self._registers.read(r.ADC_OUTPUT)))
+
+
+def _judge(output: str, pin: float, supply: float, values: Values) -> Result:
+    forward = supply - pin
+    verdict = Verdict.GOOD
+    if pin < LEAST_PIN or forward > values['led_test.max_forward_voltage']:
+        verdict = Verdict.OPEN
+    elif forward < values['led_test.min_forward_voltage']:
+        verdict = Verdict.SHORT
+    return Result(output, pin, forward, verdict)
