@@ -1,0 +1,281 @@
+"""The LP5526's registers. National's datasheet of July 2, 2009.
+
+Its prose and most register addresses were at hand, but not its register tables. So most bit
+positions are estimates: `sibling` is from the LP3950 or LP3958, and `assumed` has no source.
+"""
+
+from functools import partial
+
+from ledchips_ros.chips.lp5526.layout import corrected
+from ledchips_ros.chips.spec import Chip, Power
+from ledchips_ros.registers import Choice, Field, Linear, Register, Table
+from ledchips_ros.settings import Boolean, FilePath, Number, Options, Setting
+
+RGB = ('R', 'G', 'B')
+BACKLIGHTS = ('MAIN', 'SUB')
+GPIOS = (0, 1, 2)
+
+DEFAULT_R_RGB = 2400.0
+R_INTERNAL = 50.0
+BACKLIGHT_MA = 20.0
+BACKLIGHT_UNIT = Linear(0.1, 'mA')
+SAFETY_TIME = 1.0
+
+_assumed = partial(Field, grade='assumed')
+_sibling = partial(Field, grade='sibling')
+_DUTIES = (0, 1.56, 3.12, 6.25, 12.5, 25, 50, 100)
+
+CONTROL = Register(0x00, reset=0x20)
+RGB_PWM = _sibling(CONTROL, 7)
+EN_RGB = _sibling(CONTROL, 6)
+CC_SW = _assumed(CONTROL, 5)
+SWITCH = {o: _assumed(CONTROL, 3 - i, name=f'{o}SW') for i, o in enumerate(RGB)}
+
+RGB_COLOR = Register(0x01, name='RGB')
+COLOR = _assumed(
+    RGB_COLOR,
+    (7, 4),
+    parameter='rgb.color_code',
+    doc="One of the chip's 16 colours, for when `rgb.overlap` is off. Their hues are not known.",
+)
+BRIGHT = _assumed(RGB_COLOR, (3, 1), Choice({duty: i for i, duty in enumerate(_DUTIES)}, '%'))
+OVL = _assumed(
+    RGB_COLOR,
+    0,
+    parameter='rgb.overlap',
+    default=True,
+    doc='R, G and B light together. Off, they take turns, and a claim sets only the brightness.',
+)
+
+RGB_MAX_CURRENT = Register(0x02, read_acts=True)  # any access feeds the safety timer
+SAFETY_SET = _assumed(RGB_MAX_CURRENT, 7, read_only=True)
+STEP = {
+    output: _sibling(
+        RGB_MAX_CURRENT,
+        (5 - 2 * i, 4 - 2 * i),
+        Choice({25: 0, 50: 1, 75: 2, 100: 3}, '%'),
+        name=f'I{output}',
+    )
+    for i, output in enumerate(RGB)
+}
+
+WLED_CONTROL = Register(0x03)
+SLOPE = _assumed(
+    WLED_CONTROL,
+    5,
+    Choice({1.3: 0, 0.65: 1}, 's'),
+    parameter='fade.time',
+    doc='Of a hardware fade across 25.5 mA; a smaller change takes less.',
+)
+FADE_SEL = _assumed(
+    WLED_CONTROL,
+    4,
+    Choice({'main': 0, 'sub': 1}),
+    parameter='fade.output',
+    doc='The backlight that the chip fades.',
+)
+EN_FADE = _assumed(WLED_CONTROL, 3, parameter='fade.enabled', doc='The chip fades every change.')
+DISPL = _assumed(
+    WLED_CONTROL,
+    2,
+    parameter='join_backlights',
+    default=False,
+    doc="SUB takes MAIN's current, for one large display (DISPL).",
+)
+EN_MAIN = _assumed(WLED_CONTROL, 1)
+EN_SUB = _assumed(WLED_CONTROL, 0)
+
+MAIN_CURRENT = Register(0x04)
+MAIN = Field(MAIN_CURRENT, unit=BACKLIGHT_UNIT)
+SUB_CURRENT = Register(0x05)
+SUB = Field(SUB_CURRENT, unit=BACKLIGHT_UNIT)
+
+GPIO_CONTROL = Register(0x06)
+EN_PWM_PIN = _assumed(GPIO_CONTROL, 4)
+OEN = {
+    pin: _assumed(
+        GPIO_CONTROL,
+        pin,
+        Choice({'input': 0, 'output': 1}),
+        parameter=f'gpio{pin}.direction',
+        doc=f'Of GPIO[{pin}]. While it is unset, `~/set_gpio` makes the pin an output.',
+        name=f'OEN{pin}',
+    )
+    for pin in GPIOS
+}
+
+GPIO_DATA = Register(0x07, volatile=True)  # a read gives the pins, not what was written
+DATA = Field(GPIO_DATA, (2, 0))
+
+ENABLES = Register(0x0B, reset=0x04, grade='sibling')
+NSTBY = _sibling(ENABLES, 6)
+EN_BOOST = _sibling(
+    ENABLES,
+    5,
+    parameter='boost.enabled',
+    default=True,
+    doc='Turn it off if the LEDs have another supply.',
+)
+EN_FLASH = _assumed(ENABLES, 4)
+EN_AUTOLOAD = _sibling(
+    ENABLES, 2, parameter='boost.autoload', doc='An active load that stops pulse skipping.'
+)
+
+BOOST_OUTPUT = Register(0x0D, reset=0x08)
+BOOST = Field(
+    BOOST_OUTPUT,
+    unit=Linear(1, 'V', codes=(8, 20)),
+    parameter='boost.voltage',
+    doc="Output of the boost converter. Give it at least the longest string's voltage.",
+)
+
+PWM_ENABLE = Register(0x2B)
+EN_SAFETY = {o: _assumed(PWM_ENABLE, 7 - i, name=f'EN_SAFETY_{o}') for i, o in enumerate(RGB)}
+EN_EXT = {
+    output: _assumed(
+        PWM_ENABLE,
+        4 - i,
+        parameter=f'external_pwm.{output}',
+        default=False,
+        doc=f'{output} lights only while GPIO[0]/PWM is high.',
+        name=f'EN_EXT_{output}_PWM',
+    )
+    for i, output in enumerate((*RGB, *BACKLIGHTS))
+}
+
+_SETTINGS = (
+    *(
+        Setting(
+            f'current_ma.{output}',
+            Number(0, 120, 'mA'),
+            None,
+            f'Of {output}, rounded down to a quarter of what `r_rgb_ohm` gives; unset, one.',
+            grade='sibling',
+        )
+        for output in RGB
+    ),
+    *(
+        Setting(f'current_ma.{o}', BACKLIGHT_UNIT, None, f'Of {o} at full level; unset, 20 mA.')
+        for o in BACKLIGHTS
+    ),
+    Setting(
+        'r_rgb_ohm',
+        Number(1000, 1e6, 'ohm'),
+        DEFAULT_R_RGB,
+        'The resistor on IRGB. The full current is 123 V over it and 50 more: 50.2 mA with 2400.',
+        fixed=True,
+    ),
+    Setting(
+        'rgb.mode',
+        Options('constant_current', 'switch'),
+        'constant_current',
+        'As switches, R, G and B have no current limit: they need ballast resistors.',
+        fixed=True,
+        grade='assumed',
+    ),
+    Setting(
+        'rgb.ballast_current_ma',
+        Number(0.1, 1000, 'mA'),
+        None,
+        'What those resistors let through, for `max_current_ma` and the simulator.',
+        fixed=True,
+    ),
+    Setting('layout_file', FilePath(), '', 'Corrections to the register table.', fixed=True),
+    Setting(
+        'accept_unverified_layout',
+        Boolean(),
+        False,
+        'You have checked the table against the datasheet. A real bus needs it.',
+        fixed=True,
+    ),
+)
+
+CHIP = Chip(
+    name='lp5526',
+    summary=(
+        'Two backlight sinks, an RGB or flash driver, three GPIOs and a 20 V boost converter. '
+        '**Most of its bit positions are assumed**: check them before you use a real chip.'
+    ),
+    datasheet='National Semiconductor, July 2, 2009',
+    addresses=(0x59,),
+    outputs=(*RGB, *BACKLIGHTS),
+    lights={'rgb': RGB, 'main': ('MAIN',), 'sub': ('SUB',)},
+    table=Table(globals()),
+    power=Power(
+        NSTBY, startup=0.010, shutdown_c=150, resume_c=130, boost=EN_BOOST, boost_startup=0.020
+    ),
+    settings=_SETTINGS,
+    variant=lambda values: corrected(CHIP, values.get('layout_file')),
+    notes="""\
+### The layout is unverified
+
+The copy of the datasheet behind this driver has the prose but not the register tables. A field
+marked **sibling** below is placed as on the LP3950 or LP3958, and one marked **assumed** is an
+estimate, as are the reset values. A wrong CC_SW would drive LEDs with no current limit, and a wrong
+EN_SAFETY bit would leave a flash unguarded.
+
+The simulator runs this layout freely. On a real bus the node and `ledchips dump` refuse to go on
+until `accept_unverified_layout` is true, and list what to check. Compare the table with the
+datasheet, and put what differs in a file like
+[config/layouts/lp5526.yaml](../../config/layouts/lp5526.yaml), named by `layout_file`:
+
+| Under | Key | Is |
+|---|---|---|
+| | `format_version` | 1 |
+| `registers.<NAME>` | `address`, `reset` | a byte, such as `0x0B` or `0Bh` |
+| `fields.<NAME>` | `bits` | one bit, or a span such as `[5, 4]`; the width cannot change |
+| | `register` | the name of the register that it moves to |
+| | `values` | what each code means, from code 0 up, for a field with choices |
+
+`CC_SW: 4` is short for `CC_SW: {bits: 4}`. A field that the file names counts as checked. The
+simulated chip follows the file too.
+
+### Colours and backlights
+
+R, G and B share one of seven brightnesses. Each can be off or take any quarter of the full current
+up to its `current_ma`, and in switch mode only be off or on. A colour becomes the nearest of these,
+and `~/state` reports that one. With one quarter, the default, there are seven hues; with four,
+orange and pink are there too.
+
+MAIN and SUB are dimmed by their current. With `fade.enabled` the chip glides to each new level of
+one of them, which also blurs patterns. With `join_backlights` SUB shows MAIN's level at MAIN's
+current, and a light that has SUB without MAIN takes no claim.
+
+The datasheet shows only transfers of one register, so the driver makes no others.
+
+### Flash
+
+`~/flash` (`Flash`) borrows R, G and B, arms the chip's one-second safety timer, reads that back,
+and only then lights them. It ends dark, and then the winning claim returns. Other lights go on
+meanwhile. The reply comes after the pre-flash, when the flash is lit or the pin is armed.
+
+| Field | `REGISTER_TIMED` | `PIN_TRIGGERED` |
+|---|---|---|
+| `duration` | 0.001 to 0.9 s | unused: the flash lasts while GPIO[0]/PWM is high, once |
+| `level` | in twelfths of all three outputs' full current | in thirds: whole outputs |
+| `preflash_duration` | 0 to 0.9 s | the same, and then dark until the pulse |
+| `preflash_level` | in twelfths | the same |
+| `trigger_timeout` | unused | up to 60 s; a new request replaces one that still waits |
+
+A flash goes past `current_ma`, but not past `max_current_ma`; the pin always gives the full
+current, so a lower limit refuses that way. In switch mode every level is in thirds. The pre-flash
+is always register-timed, because in flash mode the timer guards only the pulse.
+
+If the node dies or the pin sticks, the timer darkens the LEDs within a second. A trip is
+`FLASH_TIMEOUT`, active for two seconds and then latched. Any access to 02h restarts that timer, so
+the driver reads it only to end a flash: never to poll, start, scan or dump.
+
+### GPIO
+
+`~/set_gpio` (`SetGpio`) drives a pin, and its level survives a reset of the chip. `~/gpio`
+(`GpioState`, latched) gives all three on change, sampled at `fault_poll_hz`. Any `external_pwm.*`
+makes GPIO[0] the PWM input, whatever its direction.
+
+### In the simulator
+
+The inputs `gpio0` to `gpio2` are the pins' levels, and `gpio0` between 0 and 1 is a PWM duty. These
+are **assumed**: a disabled backlight drops to 0 with no fade, each of the 16 colours is three equal
+thirds, and ballast resistors pass 20 mA unless `rgb.ballast_current_ma` is set. The chip cannot
+report a failed LED or a thermal shutdown, so neither reaches `~/fault`.
+""",
+)
