@@ -1,0 +1,249 @@
+"""The driver of a chip with an EEPROM: reading it, trying an image, and the commit."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import ClassVar
+
+from ledchips_ros.bus.link import BusError, Link
+from ledchips_ros.chips.driver import Driver, OutputLevels
+from ledchips_ros.chips.eeprom.backups import Backups, Pending
+from ledchips_ros.chips.eeprom.layout import EepromImage
+from ledchips_ros.chips.eeprom.port import Port
+from ledchips_ros.chips.findings import FaultCode, Finding
+from ledchips_ros.errors import InputError, LedchipsError
+from ledchips_ros.settings import Values
+
+BURN_ATTEMPTS = 2
+
+
+@dataclass
+class Receipt:
+    """Filled in as a commit goes, so that it also tells how far a failed one came."""
+
+    changed: bool = False
+    """The new image is stored and verified."""
+    backup: Path | None = None
+    tell: Callable[[str], None] = lambda step: None
+
+    @property
+    def verdict(self) -> str:
+        """Of a commit that succeeded."""
+        if not self.changed:
+            return 'the chip holds this image already; nothing was burnt'
+        return f'burnt and verified; the old contents are in {self.backup}'
+
+
+class EepromDriver(Driver):
+    """It also works without `start`, as on a bench: the chip is then left as it was found."""
+
+    PORT: ClassVar[type[Port]]
+
+    def __init__(self, link: Link, values: Values | None = None) -> None:
+        super().__init__(link, values)
+        self.port = self.PORT(link)
+        self.layout = self.PORT.LAYOUT
+        self._examined = False
+        self._to_leave = b''
+
+    # What each chip provides.
+
+    @abstractmethod
+    def check_image(self, data: bytes) -> None:
+        """Pure. Raise InputError if this image could pass max_current_ma."""
+
+    @abstractmethod
+    def _take(self, data: bytes) -> None:
+        """Make this what the chip holds, as far as `start` and unset parameters go."""
+
+    @abstractmethod
+    def _stored_parameters(self) -> list[str]:
+        """The parameters that the working copy holds."""
+
+    def _readable_while_lit(self) -> bool:
+        return True
+
+    def _rests_on_assumption(self, old: bytes, new: bytes) -> str:
+        """Why this change needs an acknowledgement on real hardware, or nothing."""
+        return ''
+
+    # The same for both.
+
+    @cached_property
+    def backups(self) -> Backups:
+        return Backups(self.layout, self.link)
+
+    @cached_property
+    def pending(self) -> Pending | None:
+        """A commit that left the stored copy in doubt."""
+        return self.backups.pending()
+
+    def standing_findings(self) -> list[Finding]:
+        if self.pending is None:
+            return []
+        return [Finding(FaultCode.EEPROM_ERROR, f'a commit did not finish; {self._cure()}')]
+
+    def start(self, levels: OutputLevels | None = None) -> None:
+        if self.pending and not self._examined:
+            inherited, wanted = not self.adopted, {**self.levels, **(levels or {})}
+            try:
+                super().start(dict.fromkeys(self.chip.outputs, 0.0))
+            finally:
+                self.levels.update(wanted)
+            self.port.open()
+            stored = self._read_stored()
+            if inherited:  # that commit may have left the working copy half written
+                self._take(stored)
+        super().start(levels)
+
+    def read_eeprom(self, stored: bool) -> bytes:
+        if self.adopted and not stored and self._readable_while_lit():
+            return self.port.read()
+        with self._dark():
+            return self._read_stored() if stored else self.port.read()
+
+    def try_image(self, image: EepromImage) -> bool:
+        """Write the working copy, in place of any parameters. Say whether it changed."""
+        self._check_early(image)
+        with self._dark():
+            held = self.port.read()
+            data = image.over(held)
+            self.check_image(data)
+            self._unset_stored_parameters()
+            self._leave(data)
+        return data != held
+
+    def commit(self, image: EepromImage, receipt: Receipt, acknowledged: bool = False) -> None:
+        """Store exactly this image. Parameters that are set then apply on top of it again."""
+        if not self.values.get('allow_eeprom_commit'):
+            raise InputError('commits are off; start the node with allow_eeprom_commit: true')
+        self._check_early(image)
+        try:
+            with self._dark():
+                self._commit(image, receipt, acknowledged)
+                receipt.tell('restoring the settings')
+        except BusError as error:
+            raise BusError(f'{error}; {self._state(receipt)}') from None
+
+    def _commit(self, image: EepromImage, receipt: Receipt, acknowledged: bool) -> None:
+        receipt.tell('reading the stored copy')
+        stored = self._read_stored()
+        # After a commit that failed, the chip's own contents are those in that commit's backup.
+        old = self.pending.old if self.pending and self.pending.old else stored
+        new = image.over(old)
+        self.check_image(new)
+        if new != stored:
+            reason = self._rests_on_assumption(old, new)
+            if reason and not (acknowledged or self.link.simulated):
+                raise InputError(reason)
+            receipt.tell('saving a backup')
+            receipt.backup = self._back_up(stored, old, new)
+            self._burn(new, receipt)
+            receipt.changed = True
+        self._resolve()
+        self._leave(new)
+
+    def _back_up(self, stored: bytes, old: bytes, new: bytes) -> Path:
+        try:
+            backup = self.backups.save(stored)
+            if old != stored:
+                backup = self.backups.save(old)
+            self.backups.begin(Pending(backup, old, new))
+        except InputError as error:
+            raise InputError(f'nothing was burnt, for want of a backup: {error}') from None
+        self.pending, self._examined = Pending(backup, old, new), False
+        return backup
+
+    def _burn(self, new: bytes, receipt: Receipt) -> None:
+        """A second attempt keeps one lost byte from leaving the chip erased."""
+        for attempts_left in reversed(range(BURN_ATTEMPTS)):
+            try:
+                self.port.open()
+                self.port.burn(new, receipt.tell)
+                receipt.tell('verifying')
+                stored = self.port.read_stored()
+            except BusError:
+                if not attempts_left:
+                    raise
+            else:
+                if stored == new:
+                    return
+        self._judge(stored)
+        offset = next(i for i, byte in enumerate(new) if byte != stored[i])
+        raise LedchipsError(
+            f'the burn did not verify: byte {offset} reads {stored[offset]:02X}h, '
+            f'not {new[offset]:02X}h; {self._state(receipt)}'
+        )
+
+    def _read_stored(self) -> bytes:
+        stored = self.port.read_stored()
+        self._judge(stored)
+        return stored
+
+    def _judge(self, stored: bytes) -> None:
+        """An unfinished commit did no harm if the chip holds either of its images."""
+        if self.pending and stored in (self.pending.old, self.pending.new):
+            self._resolve()
+        self._examined = True
+
+    def _resolve(self) -> None:
+        if self.pending:
+            self.backups.end()
+            self.pending = None
+
+    def _state(self, receipt: Receipt) -> str:
+        if receipt.changed:
+            return 'the image is stored and verified, but the settings are not back yet'
+        return self._cure() if self.pending else 'the stored copy is as it was'
+
+    def _cure(self) -> str:
+        assert self.pending
+        return f'the EEPROM may be damaged; to restore it, commit {self.pending.backup}'
+
+    def _check_early(self, image: EepromImage) -> None:
+        """Refuse what can be refused before the light goes out."""
+        if image.layout is not self.layout:
+            raise InputError(
+                f'the image is for an {image.layout.chip.upper()}, not an {self.chip.name.upper()}'
+            )
+        if not image.kept:
+            self.check_image(image.data)
+
+    def _unset_stored_parameters(self) -> None:
+        self.values = {**self.values, **dict.fromkeys(self._stored_parameters())}
+
+    def _leave(self, data: bytes) -> None:
+        """Have this in the working copy when the light comes back."""
+        self._take(data)
+        self._to_leave = data
+
+    @contextmanager
+    def _dark(self) -> Iterator[None]:
+        """Dark, because the stored copy may hold a current that we must not show."""
+        port = self.port
+        found = {} if self.adopted else {r: port.get(r) for r in port.DISTURBED}
+        port.open()
+        self._to_leave = port.read()
+
+        def restore() -> None:
+            if self.adopted:
+                self.start()
+                return
+            port.write(self._to_leave, port.read())
+            for register, byte in found.items():
+                port.put(register, byte)
+
+        try:
+            yield
+        except BusError:
+            if not self.adopted:  # a node's supervisor starts the chip afresh
+                with suppress(BusError):
+                    restore()
+            raise
+        except LedchipsError:
+            restore()
+            raise
+        restore()

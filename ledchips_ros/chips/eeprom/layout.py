@@ -1,0 +1,94 @@
+"""The named fields of an EEPROM, and images that may leave some of them as the chip has them."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ledchips_ros.errors import InputError
+from ledchips_ros.registers import Unit
+
+
+class Bits(NamedTuple):
+    offset: int
+    low: int = 0
+    width: int = 8
+
+
+class Slot:
+    """Where one value is, from its most significant bits to its least."""
+
+    def __init__(self, *parts: Bits) -> None:
+        self.parts = parts
+        self.full = (1 << sum(part.width for part in parts)) - 1
+
+    def get(self, data: bytes | bytearray) -> int:
+        code = 0
+        for offset, low, width in self.parts:
+            code = code << width | data[offset] >> low & (1 << width) - 1
+        return code
+
+    def put(self, data: bytearray, code: int) -> None:
+        for offset, low, width in reversed(self.parts):
+            mask = (1 << width) - 1
+            data[offset] = data[offset] & ~(mask << low) | (code & mask) << low
+            code >>= width
+
+
+class Entry(NamedTuple):
+    """A field of an image. With several slots it is a list."""
+
+    name: str
+    unit: Unit
+    slots: tuple[Slot, ...]
+    note: str = ''
+
+    def labelled(self) -> Iterator[tuple[str, Slot]]:
+        for index, slot in enumerate(self.slots):
+            yield (f'{self.name}[{index}]' if len(self.slots) > 1 else self.name), slot
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The entries cover every bit once."""
+
+    chip: str
+    size: int
+    entries: tuple[Entry, ...]
+    summary: Callable[[bytes], list[str]] = lambda data: []
+    """What several fields mean together."""
+
+    def check_length(self, data: bytes) -> None:
+        if len(data) != self.size:
+            raise InputError(
+                f'an {self.chip.upper()} image has {self.size} bytes, and this has {len(data)}'
+            )
+
+    def whole(self, data: bytes) -> 'EepromImage':
+        self.check_length(data)
+        return EepromImage(self, bytes(data), b'\xff' * self.size)
+
+
+@dataclass(frozen=True)
+class EepromImage:
+    layout: Layout
+    data: bytes
+    given: bytes
+    """A mask. The other bits are 0 in `data`, and stay as the chip has them."""
+
+    @property
+    def kept(self) -> list[str]:
+        """The fields that this image does not wholly give."""
+        entries = self.layout.entries
+        return [e.name for e in entries if any(s.get(self.given) != s.full for s in e.slots)]
+
+    def over(self, base: bytes) -> bytes:
+        triples = zip(self.data, self.given, base, strict=True)
+        return bytes(byte & mask | old & ~mask for byte, mask, old in triples)
+
+    def differences(self, other: 'EepromImage') -> Iterator[tuple[str, Unit, int, int]]:
+        """Name, unit and both codes, wherever the two give different bits."""
+        for entry in self.layout.entries:
+            for label, slot in entry.labelled():
+                mine, theirs = slot.get(self.data), slot.get(other.data)
+                if (mine ^ theirs) & slot.get(self.given) & slot.get(other.given):
+                    yield label, entry.unit, mine, theirs

@@ -1,0 +1,1 @@
+"""LP5520: an RGB backlight driver with a temperature-compensated white balance."""

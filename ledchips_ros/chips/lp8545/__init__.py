@@ -1,0 +1,1 @@
+"""LP8545: a backlight driver with six current sinks and an EEPROM."""

@@ -1,0 +1,36 @@
+"""Reading and writing a chip's EEPROM."""
+
+from typing import TYPE_CHECKING, Any
+
+from ledchips_ros.chips.eeprom.driver import EepromDriver, Receipt
+from ledchips_ros.srv import ReadEeprom, WriteEeprom
+
+if TYPE_CHECKING:
+    from ledchips_ros.nodes.chip import ChipNode
+
+
+class Eeprom:
+    def __init__(self, node: 'ChipNode') -> None:
+        assert isinstance(node.driver, EepromDriver)
+        self._driver = node.driver
+        self._log = node.get_logger()
+        node.serve(ReadEeprom, '~/read_eeprom', self._read)
+        node.serve(WriteEeprom, '~/write_eeprom', self._write)
+
+    def _read(self, request: Any, reply: Any) -> None:
+        data = self._driver.read_eeprom(request.stored)
+        reply.data, reply.message = list(data), data.hex(' ').upper()
+
+    def _write(self, request: Any, reply: Any) -> None:
+        image = self._driver.layout.whole(bytes(request.data))
+        if not request.commit:
+            reply.changed = self._driver.try_image(image)
+            reply.message = 'written to the working copy; nothing was burnt'
+            return
+        receipt = Receipt()
+        try:
+            self._driver.commit(image, receipt, request.accept_assumed_scale)
+        finally:
+            reply.changed, reply.backup_path = receipt.changed, str(receipt.backup or '')
+        reply.message = receipt.verdict
+        self._log.info(f'EEPROM: {receipt.verdict}')
