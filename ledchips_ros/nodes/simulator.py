@@ -13,6 +13,7 @@ from ledchips_ros.chips.model import Output
 from ledchips_ros.errors import LedchipsError, pick
 from ledchips_ros.msg import Outputs
 from ledchips_ros.nodes.base import Hosted, to_stamp
+from ledchips_ros.nodes.markers import Markers
 from ledchips_ros.nodes.stop import StopSignal
 from ledchips_ros.rig.file import SIMULATOR, Rig, load_rig
 from ledchips_ros.sim import Device
@@ -36,6 +37,7 @@ class SimulatorNode(Hosted, Node):
         for entry in rig.simulated if rig else ():
             assert rig
             self.server.add(rig.device_name(entry), entry.values)
+        self._markers = Markers(self, self.server)
         self._serve(InjectFault, '~/inject', self._inject)
         self._serve(SetInput, '~/set_input', self._set_input)
         self._serve(GetTraffic, '~/traffic', self._traffic)

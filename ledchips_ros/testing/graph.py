@@ -86,13 +86,15 @@ class Graph:
         messages = self._subscribe(kind, topic, latched)
         return self.wait_until(lambda: messages, f'a message on {topic}')[-1]
 
+    def publisher(self, kind: Any, topic: str, latched: bool = False) -> Any:
+        if topic not in self._publishers:
+            qos = _qos(latched, 1 if latched else 1000)
+            self._publishers[topic] = self.node.create_publisher(kind, topic, qos)
+        return self._publishers[topic]
+
     def publish(self, topic: str, message: Any, latched: bool = False) -> None:
         """The first message on a topic waits for a subscriber."""
-        if topic not in self._publishers:
-            self._publishers[topic] = self.node.create_publisher(
-                type(message), topic, _qos(latched, 1 if latched else 1000)
-            )
-        publisher = self._publishers[topic]
+        publisher = self.publisher(type(message), topic, latched)
         self.wait_until(publisher.get_subscription_count, f'a subscriber on {topic}')
         publisher.publish(message)
 

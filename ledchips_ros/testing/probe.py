@@ -1,10 +1,14 @@
 """Assertions on the lights of a simulated rig. They look at the pins, not at what a node says."""
 
+import math
 import time
+from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
 from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
 
 from ledchips_ros.chips.findings import FaultCode
 from ledchips_ros.chips.model import Output
@@ -15,6 +19,8 @@ from ledchips_ros.msg import FaultStatus, LightStates, Outputs
 from ledchips_ros.rig.file import SIMULATOR, load_rig
 from ledchips_ros.srv import GetTraffic, InjectFault, SetInput
 from ledchips_ros.testing.graph import PATIENCE, Graph
+
+LEVELS = ('ok', 'warn', 'error', 'stale')
 
 
 class RigProbe(Graph):
@@ -123,6 +129,62 @@ class RigProbe(Graph):
         self.wait_until(
             lambda: abs(rate() - hz) <= tolerance * hz,
             lambda: f'{light} to flash at {hz:g} Hz: its rate is {rate():.2f} Hz',
+            within,
+        )
+
+    def assert_in_phase(
+        self, lights: Sequence[str], within: float = PATIENCE, tolerance: float = 0.01
+    ) -> None:
+        """From now on, these lights come to rise together twice running, to within seconds."""
+        since = time.time()
+
+        def spread() -> float:
+            edges = [self.rising_edges(light, since)[-2:] for light in lights]
+            if min(map(len, edges)) < 2:
+                return math.inf
+            return max(max(times) - min(times) for times in zip(*edges, strict=True))
+
+        self.wait_until(
+            lambda: spread() <= tolerance,
+            lambda: (
+                f'{", ".join(lights)} to flash in phase: their edges are {spread():.3f} s apart'
+            ),
+            within,
+        )
+
+    def assert_owner(
+        self, light: str, source: str, pattern: str | None = None, within: float = PATIENCE
+    ) -> None:
+        """The chip's node says that this source's claim shows. Empty: no one's."""
+
+        def shown() -> tuple[str, str | None]:
+            state = self.state(light)
+            return state.source, None if pattern is None else state.pattern
+
+        self.wait_until(
+            lambda: shown() == (source, pattern),
+            lambda: f'{light} to show {(source, pattern)}: it shows {shown()}',
+            within,
+        )
+
+    def assert_diagnostic(
+        self, node: str, level: str, text: str = '', within: float = PATIENCE
+    ) -> Any:
+        """A node's latest diagnostic is `ok`, `warn` or `error`, with this text; returns it."""
+        name = self.node.resolve_topic_name(node)
+        wanted = bytes([LEVELS.index(pick(level, LEVELS, 'level'))])
+
+        def latest() -> Any:
+            arrays = reversed(self.record(DiagnosticArray, 'diagnostics', latched=False))
+            return next((s for array in arrays for s in array.status if s.name == name), None)
+
+        return self.wait_until(
+            lambda: (
+                (found := latest()) and found.level == wanted and text in found.message and found
+            ),
+            lambda: (
+                f'{node} to report {level} {text!r}: it says {getattr(latest(), "message", None)!r}'
+            ),
             within,
         )
 

@@ -21,6 +21,22 @@ def simulated_rig(rig_file: str | Path, namespace: str = '') -> Any:
     return IncludeLaunchDescription(str(source), launch_arguments=arguments.items())
 
 
+def launch_description(rig_file: str | Path, *nodes: Any, namespace: str = '') -> Any:
+    """A whole launch_testing description: the simulated rig, and the nodes under test.
+
+    Each is a launch action, such as a launch_ros Node, or a command as a list of words.
+    """
+    from launch import LaunchDescription
+    from launch.actions import ExecuteProcess
+    from launch_testing.actions import ReadyToTest
+
+    actions = [
+        ExecuteProcess(cmd=list(map(str, n)), output='screen') if isinstance(n, list) else n
+        for n in nodes
+    ]
+    return LaunchDescription([simulated_rig(rig_file, namespace), *actions, ReadyToTest()])
+
+
 @contextmanager
 def running_rig(rig_file: str | Path, namespace: str = '') -> Iterator[RigProbe]:
     """Run a simulated rig in a subprocess, for a test that does not use launch."""

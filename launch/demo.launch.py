@@ -1,0 +1,48 @@
+"""The demo vehicle on the simulator, a process for each node.
+
+ros2 launch ledchips_ros demo.launch.py rviz:=true
+"""
+
+from launch import LaunchDescription
+from launch.actions import (
+    DeclareLaunchArgument,
+    GroupAction,
+    IncludeLaunchDescription,
+    SetEnvironmentVariable,
+)
+from launch.conditions import IfCondition
+from launch.substitutions import LaunchConfiguration, PathJoinSubstitution
+from launch_ros.actions import Node
+from launch_ros.substitutions import FindPackageShare
+
+
+def _shared(*parts):
+    return PathJoinSubstitution([FindPackageShare('ledchips_ros'), *parts])
+
+
+def generate_launch_description():
+    namespace = LaunchConfiguration('namespace')
+    ours = {'package': 'ledchips_ros', 'namespace': namespace, 'output': 'screen'}
+    rig = {'config': _shared('config', 'demo.yaml'), 'sim': 'true', 'namespace': namespace}
+    nodes = [
+        # The demo publishes an emergency stop and a flat battery, which no real robot should hear.
+        SetEnvironmentVariable('ROS_AUTOMATIC_DISCOVERY_RANGE', 'LOCALHOST'),
+        IncludeLaunchDescription(_shared('launch', 'rig.launch.py'), launch_arguments=rig.items()),
+        Node(executable='demo_node', **ours),
+        Node(executable='ledchips', arguments=['watch'], output_format='{line}', **ours),
+        Node(
+            package='rviz2',
+            executable='rviz2',
+            namespace=namespace,
+            arguments=['-d', _shared('config', 'lights.rviz')],
+            remappings=[('/simulator/markers', 'simulator/markers')],
+            condition=IfCondition(LaunchConfiguration('rviz')),
+        ),
+    ]
+    return LaunchDescription(
+        [
+            DeclareLaunchArgument('namespace', default_value='demo', description='Moves the rig.'),
+            DeclareLaunchArgument('rviz', default_value='false', description='Open RViz too.'),
+            GroupAction(nodes),
+        ]
+    )

@@ -1,0 +1,87 @@
+"""The simulated lights as markers, for RViz, Foxglove and the terminal view."""
+
+import time
+from collections.abc import Mapping
+from typing import Any
+
+from rclpy.event_handler import PublisherEventCallbacks
+from visualization_msgs.msg import Marker, MarkerArray
+
+from ledchips_ros.chips.model import Output
+from ledchips_ros.control.config import lights_of, make_driver
+from ledchips_ros.lighting.color import from_levels, parse_color
+from ledchips_ros.nodes.base import steady_timer
+from ledchips_ros.settings import Values, group
+from ledchips_ros.sim.server import Server
+
+FRAME_TIME = 0.025  # less than the shortest flash of the pattern library
+REPEAT_TIME = 1.0
+SCREEN_GAMMA = 2.2
+DEFAULT_FRAME = 'base_link'
+DEFAULT_SIZE = 0.05
+SPACING = 0.1  # of the lights that have no position: a row for each chip
+
+
+class Markers:
+    """A sphere for each light, with `node/light` as its namespace. Idle until someone looks."""
+
+    def __init__(self, node: Any, server: Server) -> None:
+        self._server = server
+        self._chips: dict[str, _Chip] = {}
+        self._published_at = 0.0
+        self._timer = steady_timer(node, FRAME_TIME, self._draw)
+        self._timer.cancel()
+        events = PublisherEventCallbacks(matched=self._audience_changed)
+        self._publisher = node.create_publisher(MarkerArray, '~/markers', 1, event_callbacks=events)
+
+    def _audience_changed(self, event: Any) -> None:
+        self._published_at = 0.0
+        if event.current_count:
+            self._timer.reset()
+        else:
+            self._timer.cancel()
+
+    def _draw(self) -> None:
+        changed = False
+        for row, (name, values) in enumerate(list(self._server.settings.items())):
+            if name not in self._chips:
+                self._chips[name] = _Chip(name, values, row)
+            changed |= self._chips[name].paint(self._server.board.devices[name].outputs)
+        if changed or time.monotonic() - self._published_at >= REPEAT_TIME:
+            self._published_at = time.monotonic()
+            markers = [marker for chip in self._chips.values() for marker in chip.markers.values()]
+            self._publisher.publish(MarkerArray(markers=markers))
+
+
+class _Chip:
+    def __init__(self, name: str, values: Values, row: int) -> None:
+        self._driver = make_driver(values)
+        self._lights = lights_of(self._driver.chip, values)
+        self._pins: Mapping[str, Output] = {}
+        self._tints = {}
+        self.markers = {}
+        placed = {key.casefold(): value for key, value in group(values, 'markers').items()}
+        for column, light in enumerate(self._lights):
+            given = group(placed, light.casefold())
+            self._tints[light] = parse_color(given.get('color', 'white'))
+            marker = Marker(ns=f'{name}/{light}', type=Marker.SPHERE, frame_locked=True)
+            marker.header.frame_id = given.get('frame', DEFAULT_FRAME)
+            place, size = marker.pose.position, given.get('size', DEFAULT_SIZE)
+            place.x, place.y, place.z = given.get(
+                'position', (-row * SPACING, -column * SPACING, 0.0)
+            )
+            marker.scale.x = marker.scale.y = marker.scale.z = size
+            marker.color.a = 1.0
+            self.markers[light] = marker
+
+    def paint(self, pins: Mapping[str, Output]) -> bool:
+        """Say whether the pins changed."""
+        if pins == self._pins:
+            return False
+        self._pins = pins
+        for light, outputs in self._lights.items():
+            levels = tuple(min(self._driver.level_of(name, *pins[name]), 1.0) for name in outputs)
+            parts = zip(from_levels(levels, SCREEN_GAMMA), self._tints[light], strict=True)
+            color = self.markers[light].color
+            color.r, color.g, color.b = (part * tint for part, tint in parts)
+        return True

@@ -1,0 +1,96 @@
+"""The settings of a signals node."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ledchips_ros.control.config import Checked
+from ledchips_ros.errors import SettingError
+from ledchips_ros.lighting.requests import namespace_name, split_light
+from ledchips_ros.lighting.signals import FUNCTIONS
+from ledchips_ros.rig.jobs import COLOR, LIGHTS, PRIORITY, TOPIC, check_lights, job_settings
+from ledchips_ros.settings import Boolean, Kind, Number, Options, Schema, Setting, Text, Values
+
+if TYPE_CHECKING:
+    from ledchips_ros.rig.file import Entry, Rig
+
+
+def _fixed(name: str, kind: Kind, default: Any, doc: str) -> Setting:
+    return Setting(name, kind, default, doc, fixed=True)
+
+
+def _namespace(value: Any) -> str:
+    return namespace_name(Text('a namespace').parse(value))
+
+
+SCHEMA = Schema(
+    [
+        *job_settings('signals'),
+        *(_fixed(f'lamps.{name}', LIGHTS, [], f'The {name} lamps.') for name in FUNCTIONS),
+        Setting('rate_hz', Number(0.5, 3, 'Hz'), 1.5, 'Of the indicators.'),
+        Setting('duty', Number(0.2, 0.8), 0.5, 'The share of a cycle that an indicator is lit.'),
+        Setting('colors.indicator', COLOR, '#ffa500', 'For an RGB lamp.'),
+        Setting('colors.brake', COLOR, '#ff0000', 'For an RGB lamp.'),
+        Setting('colors.reverse', COLOR, '#ffffff', 'For an RGB lamp.'),
+        Setting('colors.position', COLOR, '#ffffff', 'For an RGB lamp that is no brake lamp.'),
+        Setting('tail_brightness', Number(0, 1), 0.4, 'Of a brake lamp that shows position.'),
+        Setting('priority', PRIORITY, 200, 'Of the claims.'),
+        Setting(
+            'lead', Number(0, 1, 's'), 0.04, 'The time that a first flash has to reach a chip.'
+        ),
+        Setting(
+            'command_timeout',
+            Number(0, 3600, 's'),
+            0.0,
+            'With no command for this long, show hazard. 0: never.',
+        ),
+        Setting('emergency_stop.enabled', Boolean(), False, 'Lets the brake lamps flash.'),
+        Setting('emergency_stop.rate_hz', Number(1, 8, 'Hz'), 4.0, 'Of that flashing.'),
+        _fixed(
+            'autoware',
+            Options('auto', 'on', 'off'),
+            'auto',
+            "Take Autoware's commands. auto: if its messages are installed.",
+        ),
+        _fixed(
+            'autoware_namespace',
+            Checked(_namespace, 'a namespace'),
+            '',
+            "Of Autoware's topics. Empty: the node's own.",
+        ),
+        _fixed('cmd_vel.topic', TOPIC, '', 'Derive turn, brake and reverse from this velocity.'),
+        _fixed('cmd_vel.turn_rate', Number(0.001, 1e3, 'rad/s'), 0.3, 'Starts an indicator.'),
+        _fixed('cmd_vel.deceleration', Number(0.001, 1e3, 'm/s2'), 0.5, 'Lights the brake lamps.'),
+        _fixed('cmd_vel.reverse_speed', Number(0.001, 1e3, 'm/s'), 0.05, 'Lights reverse.'),
+        _fixed(
+            'cmd_vel.hysteresis',
+            Number(0, 0.9),
+            0.5,
+            'A signal ends this share below where it started.',
+        ),
+        _fixed(
+            'cmd_vel.timeout',
+            Number(0.05, 3600, 's'),
+            0.5,
+            'With no velocity for this long, the vehicle has stopped.',
+        ),
+    ]
+)
+
+
+def check(raw: Values, folder: Path | None = None) -> dict[str, Any]:
+    values = {**SCHEMA.defaults(), **SCHEMA.parse(raw, folder), 'type': 'signals'}
+    keys = [f'lamps.{function}' for function in FUNCTIONS]
+    if not any(values[key] for key in keys):
+        raise SettingError(
+            'lamps', 'it is missing; add a line such as "lamps: {left: [front/rgb]}"'
+        )
+    spellings: dict[tuple[str, str], str] = {}
+    for key in keys:  # a chip reads a light's name in any letter case, so these are one lamp
+        lamps = [(split_light(path), path) for path in values[key]]
+        values[key] = [spellings.setdefault((n, light.casefold()), p) for (n, light), p in lamps]
+    return values
+
+
+def check_in_rig(entry: 'Entry', rig: 'Rig') -> None:
+    for function in FUNCTIONS:
+        check_lights(f'lamps.{function}', entry.values[f'lamps.{function}'], entry, rig)
