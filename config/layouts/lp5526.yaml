@@ -3,8 +3,7 @@
 # Compare each line with the datasheet. docs/chips/lp5526.md describes the format.
 format_version: 1
 registers:
-  CONTROL: {reset: 0x20}
-  ENABLES: {address: 0x0B, reset: 0x04}
+  ENABLES: {address: 0x0B}
 fields:
   RGB_PWM: 7
   EN_RGB: 6

@@ -122,8 +122,7 @@ class Lp5526Driver(Driver):
 
     # Lights.
 
-    def unavailable(self, output: str, values: Values | None = None) -> str:
-        values = values or self.values
+    def unavailable(self, output: str, values: Values) -> str:
         with_main = any({'MAIN', 'SUB'} <= set(held) for held in group(values, 'lights').values())
         if output == 'SUB' and values['join_backlights'] and not with_main:
             return 'SUB follows MAIN; set join_backlights to false'

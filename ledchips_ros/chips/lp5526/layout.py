@@ -1,7 +1,9 @@
 """A user's corrections to the LP5526's table, and access to fields wherever they have gone."""
 
 from dataclasses import replace
+from functools import reduce
 from itertools import combinations
+from operator import or_
 from typing import Any
 
 from ledchips_ros.chips.spec import Chip
@@ -73,12 +75,7 @@ def corrected_table(table: Table, document: object) -> Table:
     top = _mapping(document, ('fields', 'registers', 'format_version'), 'the file')
     if as_number(version := top.get('format_version', FORMAT_VERSION)) != FORMAT_VERSION:
         raise InputError(f'format_version {quote(version)} needs a newer ledchips_ros')
-    registers = {register.name: replace(register) for register in table.registers.values()}
-    for name, body in _mapping(top.get('registers') or {}, registers, '"registers:"').items():
-        try:
-            _correct_register(registers[name], body)
-        except InputError as error:
-            raise InputError(f'registers.{name}: {error}') from None
+    registers = {register.name: replace(register, reset=0) for register in table.registers.values()}
     fields = {}
     bodies = _mapping(top.get('fields') or {}, table.fields, '"fields:"')
     for name, field in table.fields.items():
@@ -86,13 +83,22 @@ def corrected_table(table: Table, document: object) -> Table:
             fields[name] = _corrected_field(field, registers, bodies.get(name, {}))
         except InputError as error:
             raise InputError(f'fields.{name}: {error}') from None
+        fields[name].register.reset |= fields[name].into(0, field.of(field.register.reset))
+    for name, body in _mapping(top.get('registers') or {}, registers, '"registers:"').items():
+        covered = reduce(or_, (f.mask for f in fields.values() if f.register is registers[name]), 0)
+        try:
+            _correct_register(registers[name], body, covered)
+        except InputError as error:
+            raise InputError(f'registers.{name}: {error}') from None
     _check_clashes(list(registers.values()), list(fields.values()))
     return Table({'REGISTERS': tuple(registers.values()), 'FIELDS': tuple(fields.values())})
 
 
-def _correct_register(register: Register, body: object) -> None:
+def _correct_register(register: Register, body: object, covered: int) -> None:
     entry = _mapping(body, ('address', 'reset'), 'a register')
     register.reset = _byte(entry.get('reset', register.reset))
+    if stray := register.reset & ~covered:
+        raise InputError(f'its reset sets the bits 0x{stray:02X}, where no field is')
     if 'address' in entry:
         register.address, register.grade = _byte(entry['address']), CHECKED
 
@@ -133,6 +139,8 @@ def _choices(field: Field, values: object) -> Unit:
 
 
 def _bits(value: object) -> tuple[int, int]:
+    if isinstance(value, list) and len(value) == 1:
+        value = value[0]
     if isinstance(value, int) and value >= 60:
         value = list(divmod(value, 60))  # YAML reads 5:4 as a time of day
     elif isinstance(value, str):

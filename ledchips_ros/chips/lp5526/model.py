@@ -11,6 +11,7 @@ from ledchips_ros.chips.scales import Quarters
 from ledchips_ros.registers import Register
 
 _BALLAST_MA = 20.0
+_UNLIMITED = 'an RGB output is on in switch mode, on a board with no ballast resistors'
 
 
 class Lp5526Model(Model):
@@ -87,6 +88,10 @@ class Lp5526Model(Model):
             self._follow_target(output)
         self._follow_trigger()
         self._follow_safety()
+        bare = self._fields['CC_SW'] and self.board.get('rgb.mode') == 'constant_current'
+        lit = bare and self.running and any(self._color(output).duty for output in r.RGB)
+        if lit and _UNLIMITED not in self.violations:
+            self.violate(_UNLIMITED)
 
     def _follow_target(self, output: str) -> None:
         fields, ramp = self._fields, self._dacs[output]
@@ -141,9 +146,6 @@ class Lp5526Model(Model):
         super()._write_register(register, byte)
         if fields['EN_FLASH'] and not was_in_flash_mode and self.gpio[0]:
             self.violate('EN_FLASH was set while GPIO[0]/PWM was high')
-        lit = fields['EN_RGB'] and any(fields[f'{output}SW'] for output in r.RGB)
-        if lit and fields['CC_SW'] and self.board.get('rgb.mode') == 'constant_current':
-            self.violate('an RGB output is on in switch mode, on a board with no ballast resistors')
 
     def _read_register(self, register: Register) -> int:
         self._access(register)

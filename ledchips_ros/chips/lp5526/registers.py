@@ -190,7 +190,7 @@ _SETTINGS = (
     ),
 )
 
-CHIP = Chip(
+CHIP: Chip = Chip(
     name='lp5526',
     summary=(
         'Two backlight sinks, an RGB or flash driver, three GPIOs and a 20 V boost converter. '
@@ -227,8 +227,8 @@ datasheet, and put what differs in a file like
 | | `register` | the name of the register that it moves to |
 | | `values` | what each code means, from code 0 up, for a field with choices |
 
-`CC_SW: 4` is short for `CC_SW: {bits: 4}`. A field that the file names counts as checked. The
-simulated chip follows the file too.
+`CC_SW: 4` is short for `CC_SW: {bits: 4}`. A field that the file names counts as checked, and
+takes its reset value along when it moves. The simulated chip follows the file too.
 
 ### Colours and backlights
 

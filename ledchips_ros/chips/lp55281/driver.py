@@ -96,15 +96,15 @@ class Lp55281Driver(Driver):
 
     # Lights.
 
-    def unavailable(self, output: str, values: Values | None = None) -> str:
-        values = values or self.values
+    def unavailable(self, output: str, values: Values) -> str:
         if output == 'ALED':
             return 'it follows the audio; set audio.sync to false' if values['audio.sync'] else ''
         name = r.EN_RGB[r.SET_OF[output]].parameter
         return '' if values[name] else f'{output} is disabled; set {name} to true'
 
     def shown(self, levels: OutputLevels) -> OutputLevels:
-        shown = {o: 0.0 if self.unavailable(o) else level for o, level in levels.items()}
+        values = self.values
+        shown = {o: 0.0 if self.unavailable(o, values) else level for o, level in levels.items()}
         if 'ALED' in shown:
             shown['ALED'] = self._set_currents[1].shown(shown['ALED'])
         return shown
@@ -166,10 +166,13 @@ class Lp55281Driver(Driver):
 
     def used_outputs(self) -> list[str]:
         """Those of a light, less those that are disabled or have no current."""
-        lights = group(self.values, 'lights') or self.chip.lights
+        values = self.values
+        lights = group(values, 'lights') or self.chip.lights
         outputs = (output for outputs in lights.values() for output in outputs)
         aled = self._set_currents[1]
-        return [o for o in outputs if (aled.top if o == 'ALED' else not self.unavailable(o))]
+        return [
+            o for o in outputs if (aled.top if o == 'ALED' else not self.unavailable(o, values))
+        ]
 
     def test_leds(self) -> Report:
         """Procedure 7.3.4.1, and then the lights as they were."""
