@@ -5,14 +5,15 @@ A random pattern has, for each keyframe:
   pattern needs three different engines;
 - no fade one time in four, and otherwise one uniform from 0.05 to 2 s;
 - no hold one time in four if it has a fade, and otherwise one uniform from 0.05 to 2 s.
-Nothing is rounded to a convenient number. The `all_fades` figures give every keyframe both a fade
+Nothing is rounded to a convenient number. Patterns "with all fades" give every keyframe both a fade
 and a hold, which is the hardest case.
 """
 
-import json
 import random
 import statistics
 import time
+
+from harness import Row, limit_row
 
 from ledchips_ros.engine.compiler import DoesNotFit, compile_track
 from ledchips_ros.engine.instructions import CLOCK_HZ, Program
@@ -20,7 +21,6 @@ from ledchips_ros.engine.machine import Machine
 from ledchips_ros.lighting.pattern_file import library
 from ledchips_ros.lighting.patterns import Keyframe, Pattern
 
-PATTERNS = 200
 SEED = 5562
 DATASHEET_PROGRAM = Program({1: (0x037F, 0x4D00, 0x03FF, 0x6000)})  # SNVS820B, 7.3.3.5
 
@@ -56,32 +56,27 @@ def hour_seconds(event_by_event: bool) -> float:
     return time.process_time() - began
 
 
-def measure() -> dict:
+def engine_model(quick: bool) -> list[Row]:
+    measure = "One simulated hour of the datasheet's program"
+    return [
+        limit_row(measure, hour_seconds(event_by_event=False), 's', 1),
+        limit_row(f'{measure}, event by event', hour_seconds(event_by_event=True), 's', 1),
+    ]
+
+
+def compiler(quick: bool) -> list[Row]:
     rng = random.Random(SEED)
     times: list[float] = []
-
-    def shares(omit: float) -> dict[int, float]:
-        return {
-            count: statistics.fmean(
-                fits(random_pattern(rng, count, omit), times) for _ in range(PATTERNS)
-            )
-            for count in range(2, 7)
-        }
-
-    return {
-        'simulated_hour_s': round(hour_seconds(event_by_event=False), 4),
-        'simulated_hour_event_by_event_s': round(hour_seconds(event_by_event=True), 4),
-        'library_fits': {name: fits(pattern, times) for name, pattern in library().items()},
-        'patterns_per_keyframe_count': PATTERNS,
-        'fit_share_by_keyframes': shares(omit=0.25),
-        'fit_share_by_keyframes_all_fades': shares(omit=0.0),
-        'compile_cpu_ms': {
-            'median': round(statistics.median(times), 1),
-            'p99': round(statistics.quantiles(times, n=100)[-1], 1),
-            'max': round(max(times), 1),
-        },
-    }
-
-
-if __name__ == '__main__':
-    print(json.dumps(measure(), indent=2))
+    tries = 40 if quick else 200
+    fitting = sum(fits(pattern, times) for pattern in library().values())
+    rows = [Row('Library patterns that fit the engines', f'{fitting} of {len(library())}')]
+    for kind, omit in (('Random patterns', 0.25), ('Those with all fades', 0.0)):
+        shares = [
+            100 * statistics.fmean(fits(random_pattern(rng, n, omit), times) for _ in range(tries))
+            for n in range(2, 7)
+        ]
+        goal = ('≥ 90 % up to 4', min(shares[:3]) >= 90) if omit else ()
+        result = ', '.join(f'{share:g}' for share in shares) + ' %'
+        rows.append(Row(f'{kind} that fit, of 2 to 6 keyframes', result, *goal))
+    result = f'{statistics.median(times):.3g}, {max(times):.3g} ms'
+    return [*rows, Row('CPU to compile one, median and worst', result)]

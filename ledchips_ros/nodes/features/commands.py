@@ -10,12 +10,13 @@ from ledchips_ros.lighting.color import Rgb, seconds, share
 from ledchips_ros.lighting.patterns import MAX_KEYFRAMES, Keyframe
 from ledchips_ros.msg import Color, Pattern
 from ledchips_ros.nodes.base import nanoseconds
+from ledchips_ros.nodes.color_inbox import ColorInbox
 from ledchips_ros.srv import SetPattern
 
 if TYPE_CHECKING:
     from ledchips_ros.nodes.chip import ChipNode
 
-QUEUE_DEPTH = 1000  # deep, or a burst for one light would push out another light's command
+QUEUE_DEPTH = 4000  # deep, or a burst for one light would push out another light's command
 
 
 def terms_of(request: Any) -> Terms:
@@ -26,12 +27,11 @@ class Commands:
     def __init__(self, node: 'ChipNode') -> None:
         self._node = node
         self._desk = node.desk
-        for kind, topic, take, depth in (
-            (Color, '~/color', self._take_color, QUEUE_DEPTH),
-            (Pattern, '~/pattern', self._take_pattern, QUEUE_DEPTH),
-            (ColorRGBA, '~/rgba', self._take_rgba, 1),
-        ):
-            node.create_subscription(kind, topic, self._listener(take), depth)
+        colors = ColorInbox(self._listener(self._take_color), _is_sound, node.later)
+        node.create_subscription(Color, '~/color', colors.put, QUEUE_DEPTH, raw=True)
+        patterns = self._listener(self._take_pattern)
+        node.create_subscription(Pattern, '~/pattern', patterns, QUEUE_DEPTH)
+        node.create_subscription(ColorRGBA, '~/rgba', self._listener(self._take_rgba), 1)
         node.serve(SetPattern, '~/set_pattern', self._set_pattern, needs_chip=False)
 
     def _listener(self, take: Any) -> Any:
@@ -50,9 +50,7 @@ class Commands:
             self._desk.release(message.light, message.source)
             return
         self._node.require_active()
-        color = _checked(message.red, message.green, message.blue)
-        look = Solid(color, share(message.brightness, 'brightness'), seconds(message.fade, 'fade'))
-        self._desk.claim(look, message.light, terms_of(message))
+        self._desk.claim(_solid(message), message.light, terms_of(message))
 
     def _take_rgba(self, message: ColorRGBA) -> None:
         self._node.require_active()
@@ -85,6 +83,20 @@ class Commands:
         else:
             self._node.controller.step()
             reply.message = 'released'
+
+
+def _solid(message: Color) -> Solid:
+    color = _checked(message.red, message.green, message.blue)
+    return Solid(color, share(message.brightness, 'brightness'), seconds(message.fade, 'fade'))
+
+
+def _is_sound(message: Color) -> bool:
+    try:
+        _solid(message)
+        seconds(message.timeout, 'timeout')
+    except InputError:
+        return False
+    return True
 
 
 def _checked(red: float, green: float, blue: float) -> Rgb:
