@@ -31,8 +31,12 @@ class Row(NamedTuple):
     met: bool | None = None
 
 
+def _figure(value):
+    return f'{value:.0f}' if value >= 100 else f'{value:#.3g}'
+
+
 def ratio_row(measure, ours, theirs, unit, at_most):
-    result = f'{ours:.3g} / {theirs:.3g} {unit} = {ours / theirs:.2f} ×'
+    result = f'{_figure(ours)} / {_figure(theirs)} {unit} = {ours / theirs:.2f} ×'
     return Row(measure, result, f'≤ {at_most:g} ×', ours <= at_most * theirs)
 
 

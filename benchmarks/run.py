@@ -13,6 +13,7 @@ import scale
 def main():
     os.environ['ROS_AUTOMATIC_DISCOVERY_RANGE'] = 'LOCALHOST'
     os.environ['ROS_DOMAIN_ID'] = str(os.getpid() % 100 + 1)
+    os.environ.pop('PYTHONDONTWRITEBYTECODE', None)  # an installed package has its bytecode
     groups = (
         *(commands.latency, commands.burst, commands.stuck_bus),
         *(patterns.at_rest, patterns.host_edges),

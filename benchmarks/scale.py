@@ -12,16 +12,19 @@ PROGRAM = FOLDER.parent / 'config' / 'programs' / 'warning.src'
 
 
 def memory(quick):
-    """The rig's process holds the simulator too, which a robot's does not."""
+    nodes = one_of_each(1, idle_pattern='breathe')
     with Stage() as stage:
-        rig = stage.write_rig(one_of_each(1, idle_pattern='breathe'))
-        namespace = ['--namespace', stage.rig_namespace]
-        ours = stage.start('-m', 'ledchips_ros', 'run', rig, '--sim', *namespace)
+        robot = stage.run(nodes)
+        flags = ['--sim', '--namespace', f'{stage.namespace}/whole']
+        whole = stage.start('-m', 'ledchips_ros', 'run', stage.write_rig(nodes), *flags)
         bare = stage.baseline('--bare')
-        wait_for(lambda: len(stage.node.get_node_names()) == 8)
+        wait_for(lambda: len(stage.node.get_node_names()) == 2 * len(nodes) + 3)
         time.sleep(5)
-        sizes = memory_mb(ours), memory_mb(bare)
-    return [ratio_row('Resident memory, five chips / one bare node', *sizes, 'MB', 1.4)]
+        robot, whole, bare = map(memory_mb, (robot, whole, bare))
+    return [
+        ratio_row('Resident memory, five chips / one bare node', robot, bare, 'MB', 1.4),
+        ratio_row('The same with `--sim`, which adds the simulator', whole, bare, 'MB', 1.4),
+    ]
 
 
 def _animate(buses, seconds):

@@ -12,6 +12,12 @@ Levels = tuple[float, ...]
 BLACK: Rgb = (0.0, 0.0, 0.0)
 WHITE: Rgb = (1.0, 1.0, 1.0)
 
+# Pillow knows every CSS name, but costs a node 2 MB. The pattern library needs only these.
+_COMMON = {
+    **{'off': '000', 'black': '000', 'white': 'fff', 'red': 'f00', 'lime': '0f0', 'blue': '00f'},
+    **{'yellow': 'ff0', 'cyan': '0ff', 'magenta': 'f0f', 'orange': 'ffa500'},
+}
+
 
 def parse_color(value: object) -> Rgb:
     """Read a CSS name, "#ff8000", "#f80" or [1.0, 0.5, 0.0]. `off` is black."""
@@ -28,14 +34,16 @@ def parse_color(value: object) -> Rgb:
 
 
 def _parse_text(text: str) -> Rgb:
-    from PIL import ImageColor
+    name = text.replace(' ', '')
+    digits = _COMMON.get(name, name.removeprefix('#'))
+    if re.fullmatch(r'([0-9a-f]{3}){1,2}', digits):
+        red, green, blue = bytes.fromhex(digits if digits[3:] else ''.join(2 * d for d in digits))
+    else:
+        from PIL import ImageColor
 
-    name = {'off': 'black'}.get(text, text.replace(' ', ''))
-    if re.fullmatch(r'#?([0-9a-f]{3}){1,2}', name):
-        name = '#' + name.lstrip('#')
-    elif name not in ImageColor.colormap:
-        raise InputError(f'unknown colour {quote(text)}; {suggest(name, ImageColor.colormap)}')
-    red, green, blue = ImageColor.getrgb(name)[:3]
+        if name not in ImageColor.colormap:
+            raise InputError(f'unknown colour {quote(text)}; {suggest(name, ImageColor.colormap)}')
+        red, green, blue = ImageColor.getrgb(name)[:3]
     return red / 255, green / 255, blue / 255
 
 
