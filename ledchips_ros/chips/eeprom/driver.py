@@ -87,6 +87,8 @@ class EepromDriver(Driver):
         return [Finding(FaultCode.EEPROM_ERROR, f'a commit did not finish; {self._cure()}')]
 
     def start(self, levels: OutputLevels | None = None) -> None:
+        if (recorded := self.backups.pending()) != self.pending:  # `ledchips eeprom` has run
+            self.pending, self._examined = recorded, False
         if self.pending and not self._examined:
             inherited, wanted = not self.adopted, {**self.levels, **(levels or {})}
             try:
@@ -131,30 +133,30 @@ class EepromDriver(Driver):
     def _commit(self, image: EepromImage, receipt: Receipt, acknowledged: bool) -> None:
         receipt.tell('reading the stored copy')
         stored = self._read_stored()
-        # After a commit that failed, the chip's own contents are those in that commit's backup.
-        old = self.pending.old if self.pending and self.pending.old else stored
-        new = image.over(old)
+        if self.pending and image.kept:
+            raise InputError(f"the image keeps some of the chip's own bytes, but {self._cure()}")
+        new = image.over(stored)
         self.check_image(new)
         if new != stored:
-            reason = self._rests_on_assumption(old, new)
+            reason = self._rests_on_assumption(self.pending.old if self.pending else stored, new)
             if reason and not (acknowledged or self.link.simulated):
                 raise InputError(reason)
             receipt.tell('saving a backup')
-            receipt.backup = self._back_up(stored, old, new)
+            receipt.backup = self._back_up(stored, new)
             self._burn(new, receipt)
             receipt.changed = True
         self._resolve()
         self._leave(new)
 
-    def _back_up(self, stored: bytes, old: bytes, new: bytes) -> Path:
+    def _back_up(self, stored: bytes, new: bytes) -> Path:
+        """After a commit that failed, the way back is still that commit's backup."""
         try:
             backup = self.backups.save(stored)
-            if old != stored:
-                backup = self.backups.save(old)
-            self.backups.begin(Pending(backup, old, new))
+            pending = (self.pending or Pending(backup, stored))._replace(new=new)
+            self.backups.begin(pending)
         except InputError as error:
             raise InputError(f'nothing was burnt, for want of a backup: {error}') from None
-        self.pending, self._examined = Pending(backup, old, new), False
+        self.pending, self._examined = pending, False
         return backup
 
     def _burn(self, new: bytes, receipt: Receipt) -> None:
@@ -205,10 +207,7 @@ class EepromDriver(Driver):
 
     def _check_early(self, image: EepromImage) -> None:
         """Refuse what can be refused before the light goes out."""
-        if image.layout is not self.layout:
-            raise InputError(
-                f'the image is for an {image.layout.chip.upper()}, not an {self.chip.name.upper()}'
-            )
+        self.layout.check_chip(image)
         if not image.kept:
             self.check_image(image.data)
 
@@ -224,6 +223,8 @@ class EepromDriver(Driver):
     def _dark(self) -> Iterator[None]:
         """Dark, because the stored copy may hold a current that we must not show."""
         port = self.port
+        if not (self.adopted or self.identify(self.link)):
+            raise BusError(f'what is at {self.link.name} is not like an {self.chip.name.upper()}')
         found = {} if self.adopted else {r: port.get(r) for r in port.DISTURBED}
         port.open()
         self._to_leave = port.read()
@@ -241,6 +242,7 @@ class EepromDriver(Driver):
         except BusError:
             if not self.adopted:  # a node's supervisor starts the chip afresh
                 with suppress(BusError):
+                    port.open()
                     restore()
             raise
         except LedchipsError:

@@ -57,14 +57,17 @@ class Layout:
     summary: Callable[[bytes], list[str]] = lambda data: []
     """What several fields mean together."""
 
-    def check_length(self, data: bytes) -> None:
+    def check_chip(self, image: 'EepromImage') -> None:
+        if image.layout is not self:
+            raise InputError(
+                f'the image is for an {image.layout.chip.upper()}, not an {self.chip.upper()}'
+            )
+
+    def whole(self, data: bytes) -> 'EepromImage':
         if len(data) != self.size:
             raise InputError(
                 f'an {self.chip.upper()} image has {self.size} bytes, and this has {len(data)}'
             )
-
-    def whole(self, data: bytes) -> 'EepromImage':
-        self.check_length(data)
         return EepromImage(self, bytes(data), b'\xff' * self.size)
 
 

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import ClassVar
 
 from ledchips_ros.bus.link import BusError, Link
-from ledchips_ros.chips.driver import ChipReset
 from ledchips_ros.chips.eeprom.layout import Layout
 from ledchips_ros.registers import Field, Register
 from ledchips_ros.registers.cache import SETTLE_MARGIN
@@ -20,6 +19,8 @@ class Port(ABC):
     ENABLE: ClassVar[Field]
     DISTURBED: ClassVar[tuple[Register, ...]]
     """What `open` changes, in the order in which to put it back."""
+    BURN_STEPS: ClassVar[int] = 1
+    """How many `burn` tells of."""
     MARK: ClassVar[int]
     """The offset of a byte whose bit 0 does nothing while the chip is dark."""
 
@@ -50,8 +51,7 @@ class Port(ABC):
         """The working copy, read twice: SPI has no acknowledge, and a brown-out none either."""
         data = self._fetch()
         again = self._fetch()
-        if not self.ENABLE.of(self.get(self.ENABLE.register)):
-            raise ChipReset
+        self._check_awake()
         if data != again:
             raise BusError(f'two reads of the EEPROM at {self.link.name} differ; check the wiring')
         return data
@@ -91,11 +91,16 @@ class Port(ABC):
     def _pause(self, seconds: float) -> None:
         self.link.clock.sleep(seconds * SETTLE_MARGIN)
 
+    def _check_awake(self) -> None:
+        if not self.ENABLE.of(self.get(self.ENABLE.register)):
+            raise BusError(
+                f'what is at {self.link.name} does not stay on; check its supply and the wiring'
+            )
+
     def _await_ready(self) -> None:
         deadline = self.link.clock.now() + READY_TIMEOUT
         while not self.READY.of(self.get(self.READY.register)):
-            if not self.ENABLE.of(self.get(self.ENABLE.register)):
-                raise ChipReset
+            self._check_awake()
             if self.link.clock.now() > deadline:
                 raise BusError(f'the EEPROM at {self.link.name} stays busy')
             self.link.clock.sleep(READY_POLL)

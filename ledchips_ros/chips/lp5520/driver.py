@@ -98,7 +98,8 @@ class Lp5520Driver(EepromDriver):
     # The light.
 
     def unavailable(self, output: str, values: Values) -> str:
-        return 'mode is stand_alone, so the BRC pin rules' * (values['mode'] == 'stand_alone')
+        mode = values['mode']
+        return f'mode is {mode}, so the BRC pin rules' if mode == 'stand_alone' else ''
 
     def shown(self, levels: OutputLevels) -> OutputLevels:
         shown = {}

@@ -20,6 +20,7 @@ class Lp5520Port(Port):
     READY = r.EE_READY
     ENABLE = r.NSTBY
     DISTURBED = (r.VPROG.register, r.CONTROL, r.PWM_BRIGHTNESS, r.RGB_CONTROL)
+    BURN_STEPS = len(PAGES) + 1
     MARK = 0x20  # the chip does not use it
 
     def finish(self) -> None:

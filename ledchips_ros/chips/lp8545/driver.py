@@ -35,6 +35,8 @@ class Lp8545Driver(EepromDriver):
         super().__init__(link, values)
         self._darkened = False
         self._overheated = False
+        self._unreported = 0
+        """Fault bits that a read has cleared, kept here in case the bus fails next."""
         self._pace = Pace()
 
     @classmethod
@@ -136,16 +138,15 @@ class Lp8545Driver(EepromDriver):
     # The poll.
 
     def findings(self) -> list[Finding]:
-        """The faults come last, so that a bus error cannot lose them once they are read."""
         if self._pace.due(self.link.clock.now(), self.values['sensor_rate_hz']):
             self._read_temperature()
-        if self._overheated or self.values['brightness_mode'] != 'register':
+        self._unreported |= self.registers.read(r.FAULT)
+        was_overheated, self._overheated = self._overheated, bool(r.TSD.of(self._unreported))
+        if was_overheated or self._overheated or self.values['brightness_mode'] != 'register':
             self._undo_reload()
-        faults = self.registers.read(r.FAULT)
-        if self._overheated != bool(r.TSD.of(faults)):
-            self._overheated = not self._overheated
-            self._undo_reload()
+        if was_overheated != self._overheated:
             self._send_settings()
+        faults, self._unreported = self._unreported, 0
         return list(self._explain(faults))
 
     def _undo_reload(self) -> None:

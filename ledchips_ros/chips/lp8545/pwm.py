@@ -31,7 +31,8 @@ class Pwm(NamedTuple):
 
     @property
     def hz(self) -> int:
-        return (LOWEST_HZ * (_EIGHTHS[self.code] << self.clock) + 4) // 8
+        eighths: int = _EIGHTHS[self.code] << self.clock
+        return (LOWEST_HZ * eighths + 4) // 8
 
     @property
     def bits(self) -> int:

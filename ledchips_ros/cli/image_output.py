@@ -1,0 +1,36 @@
+"""Where an EEPROM image goes and in which form, for the verbs that make one."""
+
+import argparse
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+from ledchips_ros.chips.eeprom.formats import FORMATS, read_image, render
+from ledchips_ros.chips.eeprom.layout import EepromImage
+from ledchips_ros.files.text import write_durably
+
+
+def add_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument('-o', '--output', metavar='FILE', help='the default is standard output')
+    parser.add_argument(
+        '--format', choices=FORMATS, help='the default is yaml, unless FILE ends in .bin or .hex'
+    )
+
+
+def over_base(image: EepromImage, path: str | None) -> EepromImage:
+    if path is None:
+        return image
+    base = read_image(path)
+    image.layout.check_chip(base)
+    given = bytes(mine | theirs for mine, theirs in zip(image.given, base.given, strict=True))
+    return EepromImage(image.layout, image.over(base.data), given)
+
+
+def write_image(image: EepromImage, args: argparse.Namespace, comments: Iterable[str] = ()) -> None:
+    suffix = Path(args.output or '').suffix.lower().lstrip('.')
+    contents = render(image, args.format or (suffix if suffix in FORMATS else 'yaml'), comments)
+    if args.output:
+        write_durably(args.output, contents)
+    else:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(contents)

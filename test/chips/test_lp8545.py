@@ -1,0 +1,452 @@
+"""Expected bytes and numbers are those of SNVS635C."""
+
+import pytest
+
+from ledchips_ros.chips.lp8545 import pwm
+from ledchips_ros.chips.lp8545.driver import Lp8545Driver
+from ledchips_ros.chips.sensors import Reading
+from ledchips_ros.errors import InputError
+from ledchips_ros.sim import Board
+from support.bench import Bench
+
+ADDRESS = 0x2C
+FACTORY = bytes([0x7F, 0xB5, 0xAF, 0x7B, 0x28, 0xCF, 0x64, 0x2D])
+
+
+def working(bench):
+    return bytes(bench.board.smbus().read_i2c_block_data(ADDRESS, 0xA0, 8))
+
+
+def lit(**settings):
+    bench = Bench('lp8545', **settings)
+    bench.color('white')
+    bench.run(0.6)
+    return bench
+
+
+class Bare:
+    """The model alone, turned on at full brightness."""
+
+    def __init__(self, on=True):
+        self.board = Board()
+        self.chip = self.board.add('lp8545')
+        self.bus = self.board.smbus()
+        if on:
+            self.write(0x00, 0xFF, 0x05)
+            self.board.advance(0.3)
+
+    def write(self, register, *data):
+        self.bus.write_i2c_block_data(ADDRESS, register, data)
+
+    def read(self, register):
+        return self.bus.read_byte_data(ADDRESS, register)
+
+    def duty(self, after=0.0, **inputs):
+        for name, value in inputs.items():
+            self.chip.set_input(name, value)
+        self.board.advance(after)
+        return self.chip.outputs['OUT1'].duty
+
+
+# The driver.
+
+
+def test_a_bare_rig_lights_and_keeps_the_factory_image():
+    bench = Bench('lp8545')
+    assert bench.writes()[:3] == [(0x00, '00'), (0x04, '00'), (0x01, '05')]
+    bench.color('white')
+    assert bench.writes() == [(0x00, 'FF')]
+    bench.run(0.3)
+    assert bench.duty() == [1.0] * 6
+    assert working(bench) == FACTORY
+    assert bench.chip.outputs['OUT6'].current_ma == pytest.approx(23, abs=0.05)
+    assert bench.chip.model.eeprom.burns == 0
+
+
+def test_a_boards_own_image_is_kept_and_reads_back():
+    bench = Bench('lp8545', start=False)
+    bench.chip.model.eeprom.stored[:] = own = bytes.fromhex('AA 21 0F 03 C8 1F 00 00')
+    bench.controller.activate()
+    assert working(bench) == own
+    names = ('current_ma', 'slope_ms', 'pwm_frequency_hz', 'boost.voltage', 'uvlo_v')
+    assert [bench.setting(name) for name in names] == [20, 50, 9616, 40, 'off']
+
+
+@pytest.mark.parametrize(
+    'name, value, offset, byte',
+    [
+        ('boost.frequency_khz', 156, 1, 0x35),
+        ('boost.frequency_khz', 1250, 1, 0xF5),
+        ('led_fault.enable', False, 1, 0x95),
+        ('thermal_limit_c', False, 1, 0xA5),
+        ('thermal_limit_c', 110, 1, 0xAD),
+        ('thermal_limit_c', 130, 1, 0xBD),
+        ('slope_ms', 0, 1, 0xB0),
+        ('slope_ms', 75, 1, 0xB2),
+        ('slope_ms', 500, 1, 0xB7),
+        ('boost.light_load', False, 2, 0x2F),
+        ('boost.adapt_every', 16, 2, 0xEF),
+        ('advanced_slope', False, 2, 0x8F),
+        ('boost.external_fet', True, 2, 0xBF),
+        ('boost.adaptive', False, 2, 0xA7),
+        ('boost.enable', False, 2, 0xAB),
+        ('boost.current_limit_a', 1.4, 2, 0xAD),
+        ('uvlo_v', 8.7, 3, 0xFB),
+        ('uvlo_v', 'off', 3, 0x3B),
+        ('phase_shift', False, 3, 0x5B),
+        ('use_iset_resistor', False, 4, 0x08),
+        ('led_fault.threshold_v', 5.3, 4, 0x38),
+        ('boost.headroom_mv', 1000, 4, 0x2F),
+        ('vsync.enable', False, 5, 0x4F),
+        ('dither_bits', 1, 5, 0xAF),
+        ('boost.voltage', 10, 5, 0xC0),
+        ('boost.voltage', 39, 5, 0xDD),
+        ('use_fset_resistor', False, 7, 0x29),
+        ('hysteresis_bits', 8, 7, 0x2F),
+        ('hysteresis_bits', 'off', 7, 0x2C),
+    ],
+)
+def test_each_field_is_a_parameter(name, value, offset, byte):
+    bench = Bench('lp8545')
+    bench.configure(**{name: value})
+    assert working(bench) == FACTORY[:offset] + bytes([byte]) + FACTORY[offset + 1 :]
+
+
+@pytest.mark.parametrize('current, code', [(0.12, 0x01), (15, 0x7F), (29.76, 0xFD), (30, 0xFF)])
+def test_current_without_the_resistor(current, code):
+    image = working(Bench('lp8545', current_ma=current))
+    assert (image[0], image[4] & 0x20) == (code, 0)
+
+
+def test_current_with_the_resistor():
+    bench = lit(current_ma=23, iset_resistor_ohm=16000)
+    assert working(bench) == FACTORY
+    bench.configure(current_ma=46.125)
+    assert working(bench)[0] == 0xFF
+    assert bench.chip.outputs['OUT1'].current_ma == 46.125
+
+
+@pytest.mark.parametrize(
+    'settings, complaint',
+    [
+        ({'current_ma': 31}, 'without the ISET resistor, give 0 to 30 mA'),
+        ({'current_ma': 25, 'iset_resistor_ohm': 36900}, 'give 0 to 20 mA'),
+        ({'current_ma': 10, 'use_iset_resistor': True}, 'needs iset_resistor_ohm'),
+        ({'max_current_ma': 10, 'use_iset_resistor': True}, 'needs iset_resistor_ohm'),
+        ({'current_ma': 21, 'max_current_ma': 20}, 'above max_current_ma'),
+        ({'fset_resistor_ohm': 20000}, '10 to 15, 26 to 29'),
+        ({'lights': {'a': ['OUT1'], 'b': ['OUT2']}}, 'one brightness'),
+    ],
+)
+def test_refusals(settings, complaint):
+    with pytest.raises(InputError, match=complaint):
+        Bench('lp8545', **settings)
+
+
+AT_5_MHZ = """601 826 1052 1202 1503 1728 1953 2179 2404 2554 2705 2855 3005 3155 3306 3456 3606
+    3756 3907 4057 4207 4357 4508 4658 4808 6386 7963 9616 12020 14424 16828 19232"""
+AT_10_MHZ = """1202 1653 2104 2404 3005 3456 3907 4357 4808 5109 5409 5710 6010 6311 6611 6912 7212
+    7513 7813 8114 8414 8715 9015 9316 9616 12771 15927 19232"""
+AT_20_MHZ = """2404 3306 4207 4808 6010 6912 7813 8715 9616 10217 10818 11419 12020 12621 13222
+    13823 14424 15025 15626 16227 16828 17429 18030 18631 19232"""
+AT_40_MHZ = '4808 6611 8414 9616 12020 13823 15626 17429 19232'
+
+
+def test_the_table_of_frequencies():
+    for clock, column in enumerate((AT_5_MHZ, AT_10_MHZ, AT_20_MHZ, AT_40_MHZ)):
+        listed = [pwm.Pwm(code, clock) for code in range(32) if pwm.Pwm(code, clock).listed]
+        assert [setting.hz for setting in listed] == [int(hz) for hz in column.split()]
+
+
+@pytest.mark.parametrize(
+    'settings, code, resolution, pll, hz, bits',
+    [
+        ({'pwm_frequency_hz': 601, 'vsync.rate_hz': 60}, 0b00000, 0, 0xC85, 601, 13),
+        ({'pwm_frequency_hz': 15927, 'vsync.rate_hz': 75}, 0b11010, 1, 0xA6B, 15927, 9),
+        ({'pwm_frequency_hz': 9600, 'vsync.rate_hz': 60}, 0b00011, 3, 3401, 9616, 12),
+        ({'pwm_frequency_hz': 20000, 'pll_frequency_mhz': 5}, 0b11111, 0, 0xC85, 19232, 8),
+        ({'pwm_frequency_hz': 10217}, 0b01001, 2, 3401, 10217, 10),  # still 60 Hz
+        ({'pll_frequency_mhz': 10, 'use_fset_resistor': False}, 0b11000, 1, 3333, 9616, 10),
+    ],
+)
+def test_the_driver_finds_frequency_resolution_and_pll(settings, code, resolution, pll, hz, bits):
+    bench = Bench('lp8545', **settings)
+    image = working(bench)
+    assert (image[3] & 0x1F, image[4] >> 6, image[6] << 5 | image[7] >> 3) == (
+        code,
+        resolution,
+        pll,
+    )
+    assert (image[5] & 0x80, image[7] & 0x04) == (0x80, 0)
+    assert (bench.chip.model.pwm.hz, bench.chip.model.pwm.bits) == (hz, bits)
+    assert bench.setting('pwm_frequency_hz') == hz
+    assert bench.setting('vsync.rate_hz') == settings.get('vsync.rate_hz', 60)
+    assert bench.chip.model.phase_delay == pytest.approx(1 / (hz * 6))
+
+
+def test_the_fset_resistor_gives_the_frequency():
+    assert Bench('lp8545').setting('pwm_frequency_hz') is None
+    bench = Bench('lp8545', fset_resistor_ohm=140e3, pll_frequency_mhz=40)
+    assert bench.setting('pwm_frequency_hz') == bench.chip.model.pwm.hz == 8414
+
+
+@pytest.mark.parametrize('board', [{}, {'iset_resistor_ohm': 16000}])
+def test_the_stored_current_never_shows_above_the_limit(board):
+    bench = Bench('lp8545', start=False, max_current_ma=10, slope_ms=0, **board)
+    bench.watch()
+    bench.controller.activate()
+    bench.color('white')
+    for fault in ('power_cycle', 'overtemperature'):
+        bench.chip.inject(fault)
+        bench.run(0.6)
+        bench.chip.inject(fault, active=False)
+        bench.run(0.8)
+        assert bench.duty('OUT1') == [1.0]
+    bench.controller.perform(lambda: bench.driver.read_eeprom(stored=True))
+    currents = [pins['OUT1'].current_ma for _, pins in bench.changes if pins['OUT1'].duty]
+    assert 9.8 < max(currents) <= 10
+
+
+@pytest.mark.parametrize('transfer', range(16))
+def test_a_brown_out_while_starting_is_not_taken_for_the_boards_image(transfer):
+    bench = Bench('lp8545', start=False)
+    bench.chip.glitch('power_cycle', transfer)
+    bench.controller.activate()
+    bench.run(1)
+    assert working(bench) == FACTORY
+
+
+def test_raw_writes_keep_the_limit_and_replace_parameters():
+    bench = lit(max_current_ma=20, current_ma=10, pwm_frequency_hz=9616)
+
+    def raw(address, byte):
+        bench.controller.perform(lambda: bench.driver.write_raw(address, bytes([byte])))
+
+    for address, byte, complaint in (
+        (0xA0, 0xFF, 'above max_current_ma'),
+        (0xA4, 0xE8, 'give iset_resistor_ohm'),
+        (0x01, 0x04, 'BL_CTL must stay 1'),
+        (0x72, 0x02, 'for the driver alone'),
+    ):
+        with pytest.raises(InputError, match=complaint):
+            raw(address, byte)
+    raw(0xA4, 0x08)
+    bench.configure(gamma=1)
+    assert (working(bench)[4], bench.setting('pwm_frequency_hz')) == (0x08, 1202)
+
+
+@pytest.mark.parametrize('mode, control', [('pwm_input', 0x01), ('pwm_direct', 0x07)])
+def test_the_pwm_pin_rules_and_parameters_outlive_its_restarts(mode, control):
+    bench = Bench('lp8545', brightness_mode=mode, current_ma=12)
+    assert bench.board.smbus().read_byte_data(ADDRESS, 0x01) == control
+    with pytest.raises(InputError, match='the PWM pin rules'):
+        bench.color('white', 'backlight')
+    for duty in (0.5, 0.0, 0.25):
+        bench.chip.set_input('pwm_duty', duty)
+        bench.run(0.6)
+        assert bench.chip.outputs['OUT3'] == pytest.approx((duty, 12), abs=0.002)
+    assert bench.faults(latched=True) == []
+    bench.controller.deactivate()
+    bench.run(0.3)
+    assert bench.duty() == [0] * 6
+    bench.controller.activate()
+    bench.run(0.3)
+    assert bench.duty('OUT1') == pytest.approx([0.25], abs=0.002)
+
+
+def test_direct_control_forces_an_output_until_the_node_stops():
+    bench = Bench('lp8545', direct_control={'OUT2': True, 'OUT6': True})
+    assert bench.writes()[-1] == (0x04, '22')
+    assert bench.duty() == [0, 1, 0, 0, 0, 1]
+    assert bench.controller.close()
+    assert bench.duty() == [0] * 6
+
+
+FAULTS = [
+    ('led_open', 'OUT2', 'LED_OPEN', 0x98),
+    ('led_short', 'OUT5', 'LED_SHORT', 0x58),
+    ('overcurrent', '', 'OVERCURRENT', 0x04),
+    ('overtemperature', '', 'OVERTEMPERATURE', 0x02),
+    ('undervoltage', '', 'UNDERVOLTAGE', 0x01),
+]
+
+
+@pytest.mark.parametrize('fault, output, code, _', FAULTS)
+def test_a_fault_is_reported_within_half_a_second_and_ends(fault, output, code, _):
+    bench = lit(current_ma=12)
+    bench.chip.inject(fault, output)
+    for _ in range(3):
+        bench.run(0.26)
+        assert bench.faults() == [code]
+    bench.chip.inject(fault, output, active=False)
+    bench.run(0.8)
+    assert (bench.faults(), bench.faults(latched=True)) == ([], [code])
+    assert set(bench.chip.outputs.values()) == {(1.0, 12.0)}
+
+
+@pytest.mark.parametrize('fault, output, code, _', FAULTS)
+def test_a_moments_fault_is_latched_and_a_dump_does_not_swallow_it(fault, output, code, _):
+    bench = lit()
+    bench.chip.inject(fault, output)
+    bench.chip.inject(fault, output, active=False)
+    assert bench.driver.dump()[0x02] is None
+    bench.run(0.6)
+    assert (bench.faults(), bench.faults(latched=True)) == ([], [code])
+
+
+@pytest.mark.parametrize('transfer', range(8))
+def test_a_bus_error_in_the_poll_does_not_lose_a_thermal_shutdown(transfer):
+    bench = lit(max_current_ma=20)
+    bench.chip.inject('overtemperature')
+    bench.chip.inject('overtemperature', active=False)
+    bench.chip.glitch('bus_error', transfer)
+    bench.run(0.6)
+    bench.chip.inject('bus_error', active=False)
+    bench.run(1)
+    assert 'OVERTEMPERATURE' in bench.faults(latched=True)
+
+
+def test_the_message_says_how_many_strings_failed():
+    bench = lit()
+    for output, words in (('OUT1', 'one has failed'), ('OUT2', 'two or more have failed')):
+        bench.chip.inject('led_open', output)
+        bench.run(0.6)
+        assert words in bench.controller.supervisor.faults.active[0].finding.message
+
+
+def test_degrees_are_reported_only_with_the_users_scale():
+    bench, readings = Bench('lp8545'), []
+    bench.driver.listeners.append(readings.append)
+    bench.chip.set_input('temperature_code', 0x5A3)
+    bench.run(1.1)
+    assert readings == [Reading('temperature_code', 0x5A3)]
+    assert bench.board.smbus().read_i2c_block_data(ADDRESS, 0x05, 2) == [0xB4, 0x60]
+    bench.configure(temperature={'scale': 0.125, 'offset': -100})
+    bench.run(1.0)
+    assert readings[-1] == Reading('temperature', 80.375)
+
+
+def test_an_idle_node_only_reads():
+    bench = lit()
+    bench.writes()
+    before = bench.chip.traffic.transactions
+    bench.run(10)
+    assert bench.writes() == []
+    assert bench.chip.traffic.transactions - before <= 4 * 2 * 10 + 10 + 2
+
+
+def test_another_chip_at_the_address_is_not_written_to():
+    bench = Bench('lp8545', start=False)
+    assert Lp8545Driver.identify(bench.driver.link)
+    bench.chip.model.registers.bytes[0x03] = 0x81
+    bench.controller.activate()
+    assert 'the ID at /dev/i2c-1 address 0x2C is 81h' in bench.controller.supervisor.problem
+    assert bench.writes() == []
+
+
+# The model.
+
+
+def test_start_up_takes_two_and_four_milliseconds_and_loads_the_eeprom():
+    chip = Bare(on=False)
+    assert [chip.read(at) for at in (0x00, 0x01, 0x02, 0x03, 0x04, 0x72)] == [0, 0, 0, 0xFC, 0, 0]
+    chip.write(0xA0, 0x11)
+    chip.write(0x04, 0x01)
+    chip.write(0x01, 0x05)
+    assert (chip.duty(0.0059), chip.duty(0.0002)) == (0, 1)
+    assert chip.read(0xA0) == 0x7F
+
+
+def test_after_a_reset_it_follows_the_pin_and_stops_50_ms_after_it():
+    chip = Bare(on=False)
+    assert chip.duty(0.3, pwm_duty=0.4) == pytest.approx(0.4, abs=0.001)
+    chip.write(0xA1, 0xB0)
+    assert (chip.duty(0.049, pwm_duty=0), chip.chip.model.powered) == (0, True)
+    assert (chip.duty(0.002), chip.chip.model.powered) == (0, False)
+
+
+def test_the_sloper_takes_its_time_both_ways():
+    chip = Bare()
+    chip.write(0x00, 0x00)
+    assert [chip.duty(0.05) for _ in range(4)] == pytest.approx([0.75, 0.5, 0.25, 0], abs=0.002)
+    chip.write(0xA1, 0xB7)
+    chip.write(0x00, 0x33)
+    assert [chip.duty(0.25), chip.duty(0.25)] == pytest.approx([0.1, 0.2], abs=0.001)
+
+
+def test_direct_pwm_has_no_slope_and_no_phase_shift():
+    chip = Bare()
+    chip.chip.set_input('pwm_duty', 0.9)
+    chip.write(0x01, 0x07)
+    assert (chip.duty(pwm_duty=0.12345), chip.chip.model.phase_delay) == (0.12345, 0)
+
+
+def test_hysteresis_ignores_jitter_on_the_pin():
+    chip = Bare(on=False)
+    steady = chip.duty(0.3, pwm_duty=0.5)
+    chip.write(0xA7, 0x2F)
+    assert chip.duty(0.3, pwm_duty=0.503) == steady
+    assert chip.duty(0.3, pwm_duty=0.505) > steady
+
+
+def test_derating_is_two_percent_a_degree_and_no_fault():
+    chip = Bare()
+    duties = [chip.duty(0.3, temperature_c=celsius) for celsius in (120, 125, 145)]
+    assert duties == pytest.approx([1.0, 0.9, 0.5], abs=0.001)
+    assert chip.read(0x02) == 0
+
+
+def test_thermal_shutdown_has_hysteresis_and_ends_in_a_start_up():
+    chip = Bare()
+    chip.write(0xA0, 0x11)
+    assert [chip.duty(0.3, temperature_c=c) > 0 for c in (149, 150, 131, 129)] == [1, 0, 0, 1]
+    assert chip.read(0xA0) == 0x7F
+
+
+@pytest.mark.parametrize(
+    'byte, falling, rising', [(0x7B, 2.70, 2.76), (0xBB, 5.40, 5.70), (0xFB, 8.10, 8.73)]
+)
+def test_uvlo_has_hysteresis(byte, falling, rising):
+    chip = Bare()
+    chip.write(0xA3, byte)
+    volts = (falling + 0.01, falling - 0.01, rising - 0.01, rising + 0.01)
+    assert [chip.duty(0.3, vin_v=v) for v in volts] == [1, 0, 0, 1]
+
+
+@pytest.mark.parametrize('fault, output, _, byte', FAULTS)
+def test_the_fault_register_clears_on_read(fault, output, _, byte):
+    chip = Bare()
+    chip.chip.inject(fault, output)
+    assert [chip.read(0x02), chip.read(0x02)] == [byte, byte]
+    chip.chip.inject(fault, output, active=False)
+    assert chip.chip.model.fault_pin_low
+    assert [chip.read(0x02), chip.read(0x02)] == [byte, 0]
+    assert not chip.chip.model.fault_pin_low
+
+
+def test_led_faults_need_detection_and_the_threshold():
+    chip = Bare()
+    chip.duty(short_v=3.0)
+    chip.chip.inject('led_short', 'OUT1')
+    assert chip.read(0x02) == 0
+    chip.write(0xA4, 0x20)
+    chip.chip.inject('led_open', 'OUT2')
+    chip.read(0x02)
+    assert chip.read(0x02) == 0xE8
+    chip.write(0xA1, 0x95)
+    chip.read(0x02)
+    assert chip.read(0x02) == 0
+
+
+@pytest.mark.breaks_rules
+def test_the_model_refuses_a_wrong_sequence():
+    chip = Bare()
+    chip.write(0x72, 0x02)
+    assert (chip.chip.model.eeprom.burns, 'needs 04h' in chip.board.violations[0]) == (0, True)
+    for byte in (0x04, 0x02):
+        chip.write(0x72, byte)
+    assert chip.read(0x72) == 0x02
+    chip.board.advance(0.1)
+    chip.write(0x72, 0x00)
+    assert 'within 200 ms' in chip.board.violations[1]
+    assert chip.chip.model.eeprom.stored != FACTORY
