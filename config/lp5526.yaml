@@ -7,6 +7,6 @@
     r_rgb_ohm: 6100  # 20 mA, so that colours can use all four current steps
     current_ma: {R: 20, G: 20, B: 20, MAIN: 15, SUB: 10}
     boost: {voltage: 14}
-    fade: {enabled: true, output: main, time: 0.65}
+    fade: {enable: true, output: main, time: 0.65}
     # layout_file: layouts/lp5526.yaml
     # accept_unverified_layout: true

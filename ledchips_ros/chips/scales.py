@@ -30,7 +30,13 @@ class Quarters(NamedTuple):
 
     def chosen(self, values: Values, name: str, unset: int) -> int:
         """The steps are coarse, so a current is rounded down, not to the nearest."""
-        quarters = unset
+        quarters, limit = unset, values.get('max_current_ma')
+        if limit is not None and self.milliamps(1) > limit:
+            raise SettingError(
+                name,
+                f'{self.milliamps(1):.4g} mA is above max_current_ma ({limit:g} mA), and the chip '
+                'has no lower step; check r_rgb_ohm',
+            )
         if (asked := values.get(name)) is not None:
             if not self.milliamps(1) * (1 - ROUNDING) <= asked <= self.full_ma * (1 + ROUNDING):
                 steps = ', '.join(f'{self.milliamps(n):.4g}' for n in range(1, 5))
@@ -38,7 +44,7 @@ class Quarters(NamedTuple):
                     name, f'{asked:g} is out of range; with this r_rgb_ohm, give one of {steps} mA'
                 )
             quarters = self.within(asked / (1 - ROUNDING))
-        return min(quarters, self.within(values.get('max_current_ma')))
+        return min(quarters, self.within(limit))
 
 
 class Dac(NamedTuple):

@@ -60,11 +60,11 @@ def test_a_bare_rig_lights_in_constant_current_mode():
     [
         ('boost.voltage', 20, 0x0D, '14'),
         ('boost.voltage', 13, 0x0D, '0D'),
-        ('boost.enabled', False, 0x0B, '44'),
+        ('boost.enable', False, 0x0B, '44'),
         ('boost.autoload', False, 0x0B, '60'),
         ('current_ma.MAIN', 25.5, 0x04, 'FF'),
         ('current_ma.SUB', 0.1, 0x05, '01'),
-        ('fade.enabled', True, 0x03, '0B'),
+        ('fade.enable', True, 0x03, '0B'),
         ('fade.output', 'sub', 0x03, '13'),
         ('fade.time', 0.65, 0x03, '23'),
         ('join_backlights', True, 0x03, '07'),
@@ -160,7 +160,7 @@ def test_without_overlap_a_claim_sets_only_the_brightness():
 @pytest.mark.parametrize(('output', 'other'), [('main', 'SUB'), ('sub', 'MAIN')])
 @pytest.mark.parametrize('time', [0.65, 1.3])
 def test_the_chip_fades_a_backlight_by_itself(output, other, time):
-    fade = {'enabled': True, 'output': output, 'time': time}
+    fade = {'enable': True, 'output': output, 'time': time}
     bench = Bench('lp5526', fade=fade, current_ma={'MAIN': 25.5, 'SUB': 25.5})
     bench.color('white', 'main,sub')
     bench.writes()
@@ -176,7 +176,7 @@ def test_the_chip_fades_a_backlight_by_itself(output, other, time):
 
 
 def test_joined_backlights_share_mains_current_and_fade():
-    fade = {'enabled': True, 'time': 0.65}
+    fade = {'enable': True, 'time': 0.65}
     bench = Bench('lp5526', join_backlights=True, fade=fade, current_ma={'MAIN': 10, 'SUB': 5})
     with pytest.raises(InputError, match='sub takes no claim: SUB follows MAIN'):
         bench.color('white', 'sub')

@@ -76,13 +76,13 @@ def test_a_span_as_people_write_it(bits):
 @pytest.mark.parametrize(
     ('text', 'complaint'),
     [
-        ('', 'must be a mapping'),
+        ('', 'the file is empty'),
         ('format_version: 2', 'needs a newer'),
         ('field: {}', "did you mean 'fields'"),
         ('fields: {CCSW: 4}', "did you mean 'CC_SW'"),
         ('fields: {CC_SW: 3}', 'CC_SW 3 and RSW 3 overlap in CONTROL'),
         ('fields: {CC_SW: 8}', 'fields.CC_SW: 8 is out of range'),
-        ('fields: {CC_SW: }', 'are no bits'),
+        ('fields: {CC_SW: }', 'needs its bits'),
         ('fields: {CC_SW: 4, cc_sw: 0}', 'two spellings'),
         ('fields: {IR: 6}', '2 bits wide, not 1'),
         ('fields: {IR: {values: [25, 50]}}', 'must list 4'),

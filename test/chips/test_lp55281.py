@@ -54,7 +54,7 @@ def test_the_model_follows_table_11(bus):
 @pytest.mark.parametrize('bus', [1, SPI])
 def test_the_driver_gives_table_11(bus):
     currents = dict(zip(RGB_OUTPUTS, TABLE_11_CURRENTS, strict=True))
-    boost = {'voltage': 4.7, 'frequency_hz': 2e6}
+    boost = {'voltage': 4.7, 'frequency_khz': 2000}
     bench = Bench('lp55281', bus=bus, current_ma=currents, boost=boost, pwm_frequency_hz=9920)
     bench.driver.reset()
     assert bench.writes()[-1] == (0x60, '00')
@@ -105,14 +105,14 @@ def test_spi_takes_one_cycle_for_each_register():
                 strict=True,
             )
         ),
-        ('boost.frequency_hz', 1e6, 0x10, '01'),
-        ('boost.frequency_hz', 1.67e6, 0x10, '03'),
+        ('boost.frequency_khz', 1000, 0x10, '01'),
+        ('boost.frequency_khz', 1670, 0x10, '03'),
         ('pwm_frequency_hz', 19840, 0x10, '17'),
         ('pwm_frequency_hz', 39680, 0x10, '27'),
-        ('boost.enabled', False, 0x11, '8F'),
+        ('boost.enable', False, 0x11, '8F'),
         ('boost.autoload', True, 0x11, 'EF'),
-        ('enabled.rgb1', False, 0x11, 'CE'),
-        ('enabled.rgb4', False, 0x11, 'C7'),
+        ('rgb1.enable', False, 0x11, 'CE'),
+        ('rgb4.enable', False, 0x11, 'C7'),
         ('audio.gain_db', -46, 0x0D, 'E3'),
         ('audio.gain_db', -12, 0x0D, '43'),
         ('audio.high_pass_hz', 510, 0x0D, '13'),
@@ -207,8 +207,8 @@ def test_without_fine_dimming_the_current_stays():
 
 
 def test_a_disabled_set_takes_no_claim():
-    bench = Bench('lp55281', enabled={'rgb2': False})
-    with pytest.raises(InputError, match=r'set enabled\.rgb2 to true'):
+    bench = Bench('lp55281', rgb2={'enable': False})
+    with pytest.raises(InputError, match=r'set rgb2\.enable to true'):
         bench.color('red', 'rgb2')
     bench.color('red')
     assert bench.duty('R1', 'R2') == [1, 0]

@@ -83,7 +83,7 @@ def test_faults_are_named_and_clear_and_the_light_returns(bus):
 
 
 def test_an_output_that_no_light_uses_is_no_fault():
-    bench = Bench('lp55281', lights={'a': ['R1'], 'b': ['R2']}, enabled={'rgb2': False})
+    bench = Bench('lp55281', lights={'a': ['R1'], 'b': ['R2']}, rgb2={'enable': False})
     for output in ('R1', 'G1', 'R2'):
         bench.chip.inject('led_open', output)
     assert list(failures(run_test(bench))) == ['R1', 'G1', 'R2']
@@ -103,7 +103,7 @@ def test_the_verdict_comes_from_the_forward_voltage(boost):
 
 @pytest.mark.parametrize('supply', [0, 5.5])
 def test_it_works_with_the_boost_off(supply):
-    bench = Bench('lp55281', boost={'enabled': False}, led_supply_voltage=supply)
+    bench = Bench('lp55281', boost={'enable': False}, led_supply_voltage=supply)
     bench.chip.inject('led_open', 'R4')
     report = run_test(bench)
     assert report.boost_voltage == approx(3.3, abs=LSB)  # the battery, less the diode

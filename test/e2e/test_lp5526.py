@@ -16,7 +16,7 @@ RIG = """
     type: lp5526
     bus: /dev/i2c-1
     current_ma: {R: 50, G: 50, B: 50, MAIN: 25.5}
-    fade: {enabled: true, time: 0.65}
+    fade: {enable: true, time: 0.65}
 """
 BY_PIN = Flash.Request.PIN_TRIGGERED
 

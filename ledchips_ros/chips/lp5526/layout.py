@@ -147,7 +147,7 @@ def _bits(value: object) -> tuple[int, int]:
         value = value.strip('[] ').replace('-', ':').split(':')
     ends = value if isinstance(value, list) else [value]
     if len(ends) not in (1, 2) or None in ends:
-        raise InputError(f'{quote(value)} are no bits; give one like 5, or a span like [5, 4]')
+        raise InputError('it needs its bits; give one like 5, or a span like [5, 4]')
     numbers = [int(_BIT.parse(end)) for end in ends]
     return max(numbers), min(numbers)
 
@@ -178,8 +178,8 @@ def _place(field: Field) -> str:
 
 def _mapping(body: object, keys: Any, what: str) -> dict[str, Any]:
     if not isinstance(body, dict):
-        example = next(iter(keys))
-        raise InputError(f'{what} must be a mapping with keys like "{example}:", not {quote(body)}')
+        given = 'empty' if body is None else quote(body)
+        raise InputError(f'{what} is {given}; it needs keys like "{next(iter(keys))}:"')
     found = {pick(key, keys, 'key'): value for key, value in body.items()}
     if len(found) < len(body):
         raise InputError(f'{what} has one key in two spellings; remove one')

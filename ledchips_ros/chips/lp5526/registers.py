@@ -74,7 +74,7 @@ FADE_SEL = _assumed(
     parameter='fade.output',
     doc='The backlight that the chip fades.',
 )
-EN_FADE = _assumed(WLED_CONTROL, 3, parameter='fade.enabled', doc='The chip fades every change.')
+EN_FADE = _assumed(WLED_CONTROL, 3, parameter='fade.enable', doc='The chip fades every change.')
 DISPL = _assumed(
     WLED_CONTROL,
     2,
@@ -112,7 +112,7 @@ NSTBY = _sibling(ENABLES, 6)
 EN_BOOST = _sibling(
     ENABLES,
     5,
-    parameter='boost.enabled',
+    parameter='boost.enable',
     default=True,
     doc='Turn it off if the LEDs have another supply.',
 )
@@ -237,7 +237,7 @@ up to its `current_ma`, and in switch mode only be off or on. A colour becomes t
 and `~/state` reports that one. With one quarter, the default, there are seven hues; with four,
 orange and pink are there too.
 
-MAIN and SUB are dimmed by their current. With `fade.enabled` the chip glides to each new level of
+MAIN and SUB are dimmed by their current. With `fade.enable` the chip glides to each new level of
 one of them, which also blurs patterns. With `join_backlights` SUB shows MAIN's level at MAIN's
 current, and a light that has SUB without MAIN takes no claim.
 

@@ -86,8 +86,8 @@ FPWM = Field(
 FRQ_SEL = Field(
     FREQUENCY_SELECTIONS,
     (2, 0),
-    Choice({1_000_000: 1, 1_670_000: (3, 2), 2_000_000: (7, 4, 5, 6)}, 'Hz'),
-    parameter='boost.frequency_hz',
+    Choice({1000: 1, 1670: (3, 2), 2000: (7, 4, 5, 6)}, 'kHz'),
+    parameter='boost.frequency_khz',
     doc='Switching frequency of the boost converter.',
 )
 
@@ -96,7 +96,7 @@ NSTBY = Field(ENABLES, 7)
 EN_BOOST = Field(
     ENABLES,
     6,
-    parameter='boost.enabled',
+    parameter='boost.enable',
     default=True,
     doc='Turn it off if the LEDs have another supply.',
 )
@@ -107,7 +107,7 @@ EN_RGB = {
     n: Field(
         ENABLES,
         n - 1,
-        parameter=f'enabled.rgb{n}',
+        parameter=f'rgb{n}.enable',
         default=True,
         doc=f'The drivers of R{n}, G{n} and B{n}. Off, they draw nothing and take no claim.',
         name=f'EN_RGB{n}',
@@ -192,7 +192,7 @@ rises, and the current never passes `current_ma`, but an LED's hue may shift a l
 
 On I2C a frame is one transfer, of 14 bytes when all twelve channels change. SPI takes one cycle
 for each register (7.5.1). Frequencies and delays hold for an 82 kΩ timing resistor. A change of
-`boost.enabled`, `boost.autoload` or `enabled.*` darkens the lights for about 22 ms.
+`boost.enable`, `boost.autoload` or `rgb*.enable` darkens the lights for about 22 ms.
 
 ### The LED test
 
