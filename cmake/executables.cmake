@@ -19,7 +19,7 @@ install_executable(bin ledchips ledchips_ros.cli "main()")
 install_executable(lib/${PROJECT_NAME} ledchips ledchips_ros.cli "main()")
 
 set(chips_dir "${PROJECT_SOURCE_DIR}/${PROJECT_NAME}/chips")
-file(GLOB chips CONFIGURE_DEPENDS RELATIVE "${chips_dir}" "${chips_dir}/*/driver.py")
+file(GLOB chips CONFIGURE_DEPENDS RELATIVE "${chips_dir}" "${chips_dir}/lp*/driver.py")
 list(TRANSFORM chips REPLACE "/driver.py$" "")
 foreach(node IN LISTS chips ITEMS demo signals simulator status)
   install_executable(lib/${PROJECT_NAME} ${node}_node ledchips_ros.nodes.main "main('${node}')")

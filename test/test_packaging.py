@@ -58,7 +58,7 @@ def test_importing_the_package_does_not_import_ros():
 
 def test_every_node_has_an_executable():
     folder = Path(get_package_prefix('ledchips_ros'), 'lib', 'ledchips_ros')
-    chips = [path.parent.name for path in ROOT.glob('ledchips_ros/chips/*/driver.py')]
+    chips = [path.parent.name for path in ROOT.glob('ledchips_ros/chips/lp*/driver.py')]
     for node in [*chips, 'demo', 'signals', 'simulator', 'status']:
         assert os.access(folder / f'{node}_node', os.X_OK), node
 

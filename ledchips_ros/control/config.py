@@ -12,7 +12,7 @@ from ledchips_ros.bus.spi import DEFAULT_SPEED_HZ
 from ledchips_ros.chips.driver import Driver
 from ledchips_ros.chips.spec import Chip
 from ledchips_ros.errors import InputError, SettingError, check_name, pick
-from ledchips_ros.lighting.color import parse_color
+from ledchips_ros.lighting.color import hex_color
 from ledchips_ros.lighting.pattern_file import load_patterns
 from ledchips_ros.lighting.patterns import Pattern
 from ledchips_ros.settings import (
@@ -44,10 +44,6 @@ class Checked(Kind):
 
     def describe(self) -> str:
         return self.what
-
-
-def _color_text(value: Any) -> str:
-    return '#' + ''.join(f'{round(part * 255):02x}' for part in parse_color(value))
 
 
 def common_settings(chip: Chip) -> list[Setting]:
@@ -90,7 +86,7 @@ def common_settings(chip: Chip) -> list[Setting]:
         fixed('markers.*.frame', Text('a TF frame'), None, "A light's frame, for the simulator."),
         fixed('markers.*.position', ListOf(Number(-1e4, 1e4, 'm'), 3), None, 'Its x, y and z.'),
         fixed('markers.*.size', Number(0.001, 100, 'm'), None, 'Its diameter.'),
-        fixed('markers.*.color', Checked(_color_text, 'a colour'), None, 'A one-colour LED.'),
+        fixed('markers.*.color', Checked(hex_color, 'a colour'), None, 'A one-colour LED.'),
     ]
 
 

@@ -47,6 +47,11 @@ def _parse_text(text: str) -> Rgb:
     return red / 255, green / 255, blue / 255
 
 
+def hex_color(value: object) -> str:
+    """Any colour as "#rrggbb", which a ROS parameter can hold."""
+    return '#' + ''.join(f'{round(part * 255):02x}' for part in parse_color(value))
+
+
 def share(value: object, what: str) -> float:
     """Check a number from 0 to 1."""
     if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= 1:

@@ -27,6 +27,7 @@ from ledchips_ros.sim import client
 Handler = Callable[[Any, Any], None]
 
 TRANSITION_WAIT = 0.25  # the longest that a busy chip may hold up the executor in a transition
+SIMULATOR_WAIT = 3.0  # launch starts it at the same moment
 
 
 class ChipNode(Hosted, LifecycleNode):
@@ -190,7 +191,7 @@ class ChipNode(Hosted, LifecycleNode):
             return None
         namespace = posixpath.join('/', values['simulator_namespace'] or self.get_namespace())
         device = posixpath.relpath(self.get_fully_qualified_name(), namespace)
-        return partial(client.connect, namespace, device, values)
+        return partial(client.connect, namespace, device, values, time.monotonic() + SIMULATOR_WAIT)
 
     def _pattern_time(self) -> float:
         """Simulated time if ROS has it. Else a clock that a step of the wall clock cannot move."""

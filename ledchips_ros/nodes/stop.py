@@ -1,5 +1,6 @@
 """The request to stop, from a signal or from any thread."""
 
+import atexit
 import contextlib
 import signal
 import threading
@@ -19,6 +20,8 @@ class StopSignal:
             for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
                 if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
                     signal.signal(number, lambda *_: self.request())
+                    # Python drops its handlers on the way out, and launch signals twice.
+                    atexit.register(signal.signal, number, signal.SIG_IGN)
 
     def request(self) -> None:
         self.requested = True

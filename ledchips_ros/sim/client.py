@@ -3,6 +3,7 @@
 import json
 import socket
 import struct
+import time
 from collections.abc import Sequence
 
 from ledchips_ros.bus.device_file import is_spi
@@ -15,16 +16,23 @@ from ledchips_ros.sim.protocol import MAX_PACKET, pack, socket_path
 TIMEOUT = 5  # seconds
 
 
-def connect(namespace: str, name: str, values: Values) -> SimulatedSMBus | SimulatedSpiDev:
+def connect(
+    namespace: str, name: str, values: Values, wait_until: float = 0.0
+) -> SimulatedSMBus | SimulatedSpiDev:
     """Claim a chip on the simulator, which adds it if it is new.
 
-    `values` are a chip node's settings; `type`, `bus` and `address` are needed.
+    `values` are a chip node's settings; `type`, `bus` and `address` are needed. A simulator that
+    is not there yet is waited for until that monotonic time.
     """
     link = socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET)
     # The kernel's own time-out costs nothing; settimeout() would add a poll to every call.
     link.setsockopt(socket.SOL_SOCKET, socket.SO_RCVTIMEO, struct.pack('ll', TIMEOUT, 0))
     try:
-        link.connect(str(socket_path(namespace)))
+        path = str(socket_path(namespace))
+        while link.connect_ex(path):
+            if time.monotonic() >= wait_until:
+                raise ConnectionError
+            time.sleep(0.05)
         link.send(json.dumps({'name': name, 'values': dict(values)}).encode())
         refusal = json.loads(link.recv(MAX_PACKET))['refusal']
     except (OSError, ValueError):

@@ -93,8 +93,10 @@ class Sequence:
     def __init__(self, chip, seed):
         self.chance = chance = random.Random(f'{chip} {seed}')
         spec = chips.driver_class(chip).CHIP
-        self.limit = chance.choice([12.0, 15.0, 20.0])
+        self.limit = chance.choice([13.0, 15.0, 20.0])
         self.rig = {'max_current_ma': self.limit}
+        if chip == 'lp5526' and chance.random() < 0.5:
+            self.rig['r_rgb_ohm'] = 8200  # so that more than one current step is within the limit
         if spec.spi and chance.random() < 0.3:
             self.rig['bus'] = '/dev/spidev0.0'
         # Half of the sequences leave the chip's modes alone, so that levels can be computed.
