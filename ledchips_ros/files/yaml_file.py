@@ -97,6 +97,8 @@ def _explain(error: yaml.MarkedYAMLError, text: str) -> str:
     lines = text.split('\n')[: mark.line + 1]
     if any('\t' in line[: len(line) - len(line.lstrip())] for line in lines[first:]):
         fix = 'indent with spaces, not tabs'
+    elif lines[-1].startswith('```'):
+        fix = 'remove the ``` lines, which came along from a Markdown page'
     elif cut := [n for n, line in enumerate(lines, 1) if _BARE_COLOR.search(line)]:
         where = f'line {cut[0]}'  # the comment may have swallowed a bracket, lines ago
         fix = 'YAML reads # as the start of a comment, so put the colour in quotes'

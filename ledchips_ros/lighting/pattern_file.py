@@ -30,6 +30,8 @@ def load_patterns(paths: Iterable[str | Path] = ()) -> dict[str, Pattern]:
 def read_patterns(path: str | Path) -> dict[str, Pattern]:
     document = read_yaml(path)
     try:
+        if document is None:
+            raise InputError('it is empty; start it with "patterns:"')
         top = _mapping(document, ('patterns', 'format_version'), 'the file')
         if (version := top.get('format_version', FORMAT_VERSION)) != FORMAT_VERSION:
             raise InputError(f'format_version {quote(version)} needs a newer ledchips_ros')

@@ -79,6 +79,8 @@ def load_rig(file: str | Path, *, namespace: str = '', simulate: bool = False) -
     key = ''
     try:
         root = _namespace(namespace)
+        if document is None:
+            raise InputError(f'it is empty; give a node name, and under it "{PARAMETERS}:"')
         sections = list(_sections(document, ''))
         entries = []
         for key, parameters in sections:
