@@ -1,4 +1,4 @@
-# `colcon test`: launch_testing runs the end-to-end scenarios, and pytest runs everything else.
+# `colcon test`: launch_testing runs the end-to-end scenarios and the example, and pytest the rest.
 find_package(ament_cmake_pytest REQUIRED)
 find_package(launch_testing_ament_cmake QUIET)
 
@@ -13,6 +13,9 @@ if(launch_testing_ament_cmake_FOUND)
     PYTHON_EXECUTABLE "${Python3_EXECUTABLE}"
     ENV ${loopback} ROS_DOMAIN_ID=${domain_tens}1
     APPEND_ENV "PYTHONPATH=${PROJECT_SOURCE_DIR}/test")
+  add_launch_test("${PROJECT_SOURCE_DIR}/examples/bumper/test_bumper_light.py" TARGET example
+    TIMEOUT 240 PYTHON_EXECUTABLE "${Python3_EXECUTABLE}"
+    ENV ${loopback} ROS_DOMAIN_ID=${domain_tens}3)
   string(APPEND pytest_options " --ignore='${runner}'")
 endif()
 

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 FRAME_TIME = 0.04
 PINS_INTERVAL = 1.0  # between two lines of lit pins
 PLAN_WIDTH, PLAN_HEIGHT = 7, 15  # in cells of two characters
+WIDE = 90  # columns that have room for the plan and the colours' codes
 UNLIT = 0x26  # so that a dark lamp can be told from the background
 
 Look = Callable[[], tuple[str, 'Sight']]
@@ -50,7 +51,7 @@ def show(look: Look, stop: StopSignal, duration: float | None, plan: bool = Fals
         for _ in frames():
             if (seen := look()) != drawn:
                 drawn = seen
-                live.update(picture(*seen, plan), refresh=True)
+                live.update(picture(*seen, plan, console.width), refresh=True)
 
 
 class Journal:
@@ -78,18 +79,19 @@ class Journal:
         return [printable(line) for line in news]
 
 
-def picture(caption: str, sight: 'Sight', plan: bool = False) -> RenderableType:
+def picture(caption: str, sight: 'Sight', plan: bool = False, width: int = WIDE) -> RenderableType:
+    with_hex = width >= WIDE or not plan
     table = Table(box=None, pad_edge=False, padding=(0, 1, 0, 0), header_style='dim')
-    for heading in ('', 'light', 'colour', 'owner', 'pattern', 'fault'):
-        table.add_column(heading, no_wrap=True, min_width=None if heading else 2)
+    table.add_column('   light', no_wrap=True)
+    table.add_column('owner', no_wrap=True, min_width=18)
+    table.add_column('pattern and faults', no_wrap=True)
     for light in sight.lights:
+        code = _text(f'{_hex(light.pins or light.color)} ' if with_hex else '', 'dim')
+        faults = _text(', '.join(light.faults), 'bold red')
         table.add_row(
-            _lamp(light),
-            _text(light.name),
-            _text(_hex(light.pins or light.color), 'dim'),
+            Text.assemble(_lamp(light), ' ', code, _text(light.name)),
             _text(_owner(light)),
-            _text(_pattern(light)),
-            _text(', '.join(light.faults), 'bold red'),
+            Text(' ').join(part for part in (_text(_pattern(light)), faults) if part),
         )
     body = Table.grid(padding=(0, 2, 0, 0))
     body.add_column(min_width=2 * PLAN_WIDTH if plan else None)

@@ -16,7 +16,6 @@ from ledchips_ros.nodes.parameters import starting_values
 from ledchips_ros.nodes.timing import lease_timer
 from ledchips_ros.settings import Values
 
-TICK = 0.1  # seconds: how exactly a time-out is kept
 DISCOVERY_TIME = 5.0  # before a chip node counts as missing
 REFUSAL_WARNING_TIME = 5.0
 
@@ -69,9 +68,10 @@ class JobNode(Hosted, Node):
         if not self._stopped:
             self.update()
 
-    def keep_time(self) -> None:
-        """Refresh from now on even when nothing is heard."""
-        self._ticker = self._ticker or lease_timer(self, TICK, self.refresh)
+    def keep_time(self, shortest_timeout: float) -> None:
+        """Refresh from now on even when nothing is heard, no more often than time-outs need."""
+        tick = min(max(shortest_timeout / 5, 0.1), 0.25)
+        self._ticker = self._ticker or lease_timer(self, tick, self.refresh)
 
     def report(self) -> None:
         """Publish the diagnostics, and log each problem when it begins."""

@@ -29,11 +29,12 @@ class SimulatorNode(Hosted, Node):
 
     def __init__(self, namespace: str | None = None, rig: Rig | None = None) -> None:
         Node.__init__(self, SIMULATOR, namespace=namespace)
+        self._outputs: dict[Device, Any] = {}
+        # Before anything slow: chip nodes that start with this one can then wait at the socket.
+        self.server = Server(self.get_namespace(), self._publish)
         about = ParameterDescriptor(description='A rig file, whose chips to add.', read_only=True)
         if config := self.declare_parameter('config', '', about).value:
             rig = load_rig(config, namespace=self.get_namespace(), simulate=True)
-        self._outputs: dict[Device, Any] = {}
-        self.server = Server(self.get_namespace(), self._publish)
         for entry in rig.simulated if rig else ():
             assert rig
             self.server.add(rig.device_name(entry), entry.values)

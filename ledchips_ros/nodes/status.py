@@ -57,8 +57,8 @@ class StatusNode(JobNode):
             )
 
     def start(self, stop: object) -> None:
-        if any(rule.timeout for rule in self._rules):
-            self.keep_time()
+        if timeouts := [rule.timeout for rule in self._rules if rule.timeout]:
+            self.keep_time(min(timeouts))
 
     def summary(self) -> str:
         return ', '.join(rule.name for rule in self._active)

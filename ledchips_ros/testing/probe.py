@@ -142,7 +142,7 @@ class RigProbe(Graph):
             edges = [self.rising_edges(light, since)[-2:] for light in lights]
             if min(map(len, edges)) < 2:
                 return math.inf
-            return max(max(times) - min(times) for times in zip(*edges, strict=True))
+            return float(max(max(times) - min(times) for times in zip(*edges, strict=True)))
 
         self.wait_until(
             lambda: spread() <= tolerance,

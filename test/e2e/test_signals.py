@@ -5,7 +5,7 @@ import time
 from geometry_msgs.msg import Twist
 from pytest import approx
 
-from ledchips_ros.msg import VehicleSignals
+from ledchips_ros.msg import Keyframe, VehicleSignals
 
 RIG = """
 /**/front:
@@ -84,6 +84,16 @@ def test_a_failed_lamp_doubles_its_side_and_raises_a_diagnostic(rig):
     rig.inject('rear', 'led_open', 'R2', active=False)
     rig.assert_diagnostic('signals', 'ok')
     rig.assert_owner('front/right', 'signals', 'turn')
+    switch_off(rig)
+
+
+def test_a_hazard_claim_whose_release_was_lost_is_released_again(rig):
+    command(rig, brake=True)
+    rig.assert_color('rear/rgb3', 'red')
+    keyframes, since = [Keyframe(red=1.0, hold=1.0)], time.time()
+    assert rig.play('front/left', 'hazard', keyframes=keyframes, source='signals').on_chip
+    rig.wait_until(lambda: rig.rising_edges('front/left', since))
+    rig.assert_dark('front/left')
     switch_off(rig)
 
 

@@ -1,0 +1,2 @@
+/**/front:
+  ros__parameters: {type: lp5562, bus: /dev/i2c-1}
