@@ -215,8 +215,9 @@ estimate, as are the reset values. A wrong CC_SW would drive LEDs with no curren
 EN_SAFETY bit would leave a flash unguarded.
 
 The simulator runs this layout freely. On a real bus the node and `ledchips dump` refuse to go on
-until `accept_unverified_layout` is true, and list what to check. Compare the table with the
-datasheet, and put what differs in a file like
+until `accept_unverified_layout` is true (`--set accept_unverified_layout=true` for a dump), and
+list what to check; `ledchips check` calls such a rig fit for the simulator only. Compare the table
+with the datasheet, and put what differs in a file like
 [config/layouts/lp5526.yaml](../../config/layouts/lp5526.yaml), named by `layout_file`:
 
 | Under | Key | Is |

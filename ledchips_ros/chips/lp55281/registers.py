@@ -208,7 +208,8 @@ about 20 ms and then all on for a few. `led_test.at_start` does the same once.
 
 A failed output that a light uses is `LED_OPEN` or `LED_SHORT` on `~/fault`, by name, until a test
 finds it good. The reply's `success` says that the test ran; the verdicts are in `results`. A supply
-below 2.5 V allows no verdict and is reported as `UNDERVOLTAGE`. The chip has no thermal flag.
+below 2.5 V allows no verdict and is `UNDERVOLTAGE` until a later measurement finds it back. The
+chip has no thermal flag, so a thermal shutdown can show only in that way.
 
 With `led_test.period` the driver measures an output whenever it is due and fully on, three at a
 time between frames, and changes no light. A flashing lamp is measured as it lights, and its fault
