@@ -1,93 +1,18 @@
 """Reading, trying and burning images on both chips, in virtual time."""
 
 import os
-import random
-import re
 import shutil
 from pathlib import Path
 
 import pytest
 
 from ledchips_ros.bus.link import BusError
-from ledchips_ros.chips.eeprom.driver import Receipt
 from ledchips_ros.chips.eeprom.formats import parse_image, read_image
 from ledchips_ros.errors import InputError, LedchipsError
 from support.bench import Bench
+from support.eeprom import NEW, OLD, Rig, everywhere, on_both
 
 FIXTURES = Path(__file__).parent / 'fixtures'
-
-
-def _lp5520_image(seed):
-    image = bytearray(random.Random(seed).choices(range(1, 256), k=128))
-    image[0x5F:0x62] = [60 + seed] * 3
-    return bytes(image)
-
-
-OLD = {'lp8545': bytes.fromhex('7F B5 AF 7B 28 CF 64 2D'), 'lp5520': _lp5520_image(1)}
-NEW = {'lp8545': bytes.fromhex('66 B1 AF 78 08 4F 64 29'), 'lp5520': _lp5520_image(2)}
-SETTINGS = {
-    'lp8545': {'boost.voltage': 30, 'iset_resistor_ohm': 16000},
-    'lp5520': {'mode': 'automatic', 'boost.autoload': True},
-}
-PLACES = [('lp8545', '/dev/i2c-1'), ('lp5520', '/dev/i2c-1'), ('lp5520', '/dev/spidev0.0')]
-on_both = pytest.mark.parametrize('chip', ['lp8545', 'lp5520'])
-everywhere = pytest.mark.parametrize('chip, bus', PLACES)
-
-
-class Killed(BaseException):
-    pass
-
-
-class Rig(Bench):
-    """Lit, with the old image."""
-
-    def __init__(self, chip, **settings):
-        settings = {'allow_eeprom_commit': True, **SETTINGS[chip], **settings}
-        super().__init__(chip, start=False, **settings)
-        self.eeprom = self.chip.model.eeprom
-        self.eeprom.stored[:] = OLD[chip]
-        self.light_up()
-        self.writes()
-
-    def light_up(self):
-        self.controller.activate()
-        self.color('white')
-        self.run(0.6)
-
-    def restart(self):
-        self.new_node()
-        self.light_up()
-
-    def commit(self, data, acknowledged=False):
-        self.receipt = Receipt()
-        image = self.driver.layout.whole(data) if isinstance(data, bytes) else data
-        self.controller.perform(lambda: self.driver.commit(image, self.receipt, acknowledged))
-        return self.receipt
-
-    def read(self, stored):
-        return self.controller.perform(lambda: self.driver.read_eeprom(stored))
-
-    def try_image(self, data):
-        return self.controller.perform(
-            lambda: self.driver.try_image(self.driver.layout.whole(data))
-        )
-
-    def named_backup(self):
-        active = self.controller.supervisor.faults.active
-        messages = [r.finding.message for r in active if r.finding.code.name == 'EEPROM_ERROR']
-        return re.search(r'commit (/.*)', messages[0])[1] if messages else None
-
-    def before_transfer(self, number, action):
-        """Do something just before a transfer, counted from now."""
-        begin, due = self.chip._begin, self.chip.traffic.transactions + number
-
-        def hook(*args):
-            if self.chip.traffic.transactions == due:
-                self.chip._begin = begin
-                action()
-            return begin(*args)
-
-        self.chip._begin = hook
 
 
 def holds_in_order(writes, sequence):
@@ -296,131 +221,3 @@ def test_a_damaged_record_still_points_to_the_backup(ros_home, text):
     rig.commit(read_image(rig.named_backup()))
     rig.run(0.3)
     assert rig.faults() == []
-
-
-def _kill():
-    raise Killed
-
-
-def _power_and_kill(rig):
-    rig.chip.inject('power_cycle')
-    raise Killed
-
-
-CUTS = {
-    'lost acknowledge': lambda rig, at: rig.chip.glitch('lost_acknowledge', at),
-    'half a write': lambda rig, at: rig.chip.glitch('half_written', at),
-    'bus down': lambda rig, at: rig.chip.glitch('bus_error', at),
-    'brown-out': lambda rig, at: rig.chip.glitch('power_cycle', at),
-    'supply down': lambda rig, at: rig.before_transfer(at, lambda: rig.chip.inject('undervoltage')),
-    'node killed': lambda rig, at: rig.before_transfer(at, _kill),
-    'all power cut': lambda rig, at: rig.before_transfer(at, lambda: _power_and_kill(rig)),
-}
-# No host can know that the chip was reset between its last check and its next command.
-UNAVOIDABLE = re.compile(r'needs the chip (active|turned on)|needs 04h')
-
-
-@pytest.mark.breaks_rules
-@pytest.mark.parametrize(
-    'chip, bus, cut',
-    [(*place, cut) for place in PLACES[:2] for cut in CUTS]
-    + [(*PLACES[2], cut) for cut in ('bus down', 'brown-out', 'supply down')],
-)
-def test_a_cut_at_every_transfer_of_a_commit(chip, bus, cut, ros_home, monkeypatch):
-    monkeypatch.setattr(os, 'fsync', lambda fd: None)
-    old, new, damaged = OLD[chip], NEW[chip], 0
-    rig = Rig(chip, bus=bus)
-    rig.run()
-    before = rig.chip.traffic.transactions
-    rig.commit(new)
-    transfers = rig.chip.traffic.transactions - before
-    for at in range(transfers):
-        shutil.rmtree(ros_home, ignore_errors=True)
-        rig = Rig(chip, bus=bus, max_current_ma=23)
-        rig.run()
-        CUTS[cut](rig, at)
-        try:
-            rig.commit(new)
-            assert rig.eeprom.stored == new, at
-        except LedchipsError:
-            assert rig.eeprom.stored == new or not rig.receipt.changed, at
-        except Killed:
-            rig.new_node()
-        rig.chip.calm()
-        for fault in ('bus_error', 'undervoltage'):
-            rig.chip.inject(fault, active=False)
-        rig.light_up()
-        if rig.eeprom.stored in (old, new):
-            assert (rig.faults(), all(rig.duty())) == ([], True), at
-        else:
-            damaged += 1
-            assert rig.named_backup(), at
-            rig.restart()
-            rig.commit(read_image(rig.named_backup()))
-            rig.run(0.6)
-            assert (rig.eeprom.stored, rig.faults(), all(rig.duty())) == (old, [], True), at
-        excused = UNAVOIDABLE.search if cut == 'brown-out' else lambda rule: False
-        assert [rule for rule in rig.board.violations if not excused(rule)] == [], at
-    print(f'{chip}, {cut}: {damaged} of {transfers} cuts left the chip damaged')
-    if cut in ('lost acknowledge', 'half a write', 'brown-out'):
-        assert not damaged  # the second attempt mends it
-    elif chip == 'lp5520':
-        assert damaged
-
-
-@pytest.mark.breaks_rules
-@on_both
-def test_a_power_cut_in_the_middle_of_a_burn(chip):
-    rig = Rig(chip)
-    sleep = rig.board.clock.sleep
-
-    def cut_half_way(seconds):
-        if rig.eeprom.burns and rig.eeprom.busy and seconds > 0.05:
-            rig.board.clock.sleep = sleep
-            sleep(seconds / 2)
-            _power_and_kill(rig)
-        sleep(seconds)
-
-    rig.board.clock.sleep = cut_half_way
-    with pytest.raises(Killed):
-        rig.commit(NEW[chip])
-    assert rig.eeprom.stored not in (OLD[chip], NEW[chip])
-    rig.new_node()
-    rig.chip.inject('bus_error')
-    rig.light_up()
-    assert rig.faults() == ['BUS_ERROR', 'EEPROM_ERROR']
-    rig.chip.inject('bus_error', active=False)
-    rig.run(1)
-    rig.commit(read_image(rig.named_backup()))
-    assert rig.eeprom.stored == OLD[chip]
-
-
-def test_any_frame_lost_on_spi_without_a_sign(ros_home, monkeypatch):
-    monkeypatch.setattr(os, 'fsync', lambda fd: None)
-    at, frames = 0, 1
-    while at < frames:
-        shutil.rmtree(ros_home, ignore_errors=True)
-        rig, seen = Rig('lp5520', bus='/dev/spidev0.0'), []
-
-        def lossy(sent, at=at, seen=seen, exchange=rig.chip.exchange):
-            seen.append(sent)
-            return bytes(len(sent)) if len(seen) == at + 1 else exchange(sent)
-
-        rig.chip.exchange = lossy
-        try:
-            backup = rig.commit(NEW['lp5520']).backup
-            assert (rig.eeprom.stored, read_image(backup).data) == (NEW['lp5520'], OLD['lp5520'])
-        except BusError:
-            assert rig.eeprom.stored == (NEW if rig.receipt.changed else OLD)['lp5520'], at
-        rig.chip.model.violations.clear()  # a lost frame breaks the sequence, as the chip sees it
-        at, frames = at + 1, max(frames, len(seen))
-    assert frames > 100
-
-
-def test_a_killed_commit_does_not_leave_the_boost_at_18_volts():
-    rig = Rig('lp5520')
-    rig.before_transfer(40, _kill)
-    with pytest.raises(Killed):
-        rig.commit(NEW['lp5520'])
-    rig.restart()
-    assert rig.driver.link.read(0x05, 2) == b'\x00\x0f'

@@ -32,7 +32,6 @@ class Lp5520Driver(EepromDriver):
         super().__init__(link, values)
         self._held: bytes | None = None
         """The working copy, before parameters and the limit."""
-        self._darkened = False
         self._pace = Pace()
         self._adc_settled_at = 0.0
 
@@ -136,15 +135,6 @@ class Lp5520Driver(EepromDriver):
         if self.values['mode'] != 'sequential':
             return 1.0
         return m.sequence_share(self.values['sequential_pulses'], m.SIMULATED_TRIGGER_HZ)
-
-    def show(self, levels: OutputLevels) -> None:
-        self._darkened = False
-        super().show(levels)
-
-    def darken(self) -> None:
-        """Also overrides the BRC pin."""
-        self._darkened = True
-        super().show(dict.fromkeys(self.chip.outputs, 0.0))
 
     def _stage(self, levels: OutputLevels) -> None:
         registers, mode = self.registers, self.values['mode']

@@ -134,7 +134,7 @@ CHIP = Chip(
         ),
         Setting(
             'illuminance.lux_per_volt',
-            Number(0, 1e9),
+            Number(0, 1e7, 'lx/V'),
             None,
             'Publish S2 as illuminance, with this scale. Unset or 0, S2 is not read.',
         ),

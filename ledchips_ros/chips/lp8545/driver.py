@@ -33,7 +33,6 @@ class Lp8545Driver(EepromDriver):
 
     def __init__(self, link: Link, values: Values | None = None) -> None:
         super().__init__(link, values)
-        self._darkened = False
         self._overheated = False
         self._unreported = 0
         """Fault bits that a read has cleared, kept here in case the bus fails next."""
@@ -94,15 +93,6 @@ class Lp8545Driver(EepromDriver):
     def shown(self, levels: OutputLevels) -> OutputLevels:
         level = max(levels.values()) if self.values['brightness_mode'] == 'register' else 0.0
         return {o: 1.0 if self.values[r.DIRECT[o].parameter] else level for o in levels}
-
-    def show(self, levels: OutputLevels) -> None:
-        self._darkened = False
-        super().show(levels)
-
-    def darken(self) -> None:
-        """Also overrides the PWM pin and direct control."""
-        self._darkened = True
-        super().show(dict.fromkeys(self.chip.outputs, 0.0))
 
     def _stage(self, levels: OutputLevels) -> None:
         # After a thermal shutdown the chip would come back by itself, with the stored current.

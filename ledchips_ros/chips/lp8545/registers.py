@@ -178,13 +178,13 @@ CHIP = Chip(
         ),
         Setting(
             'pwm_frequency_hz',
-            Number(pwm.LOWEST_HZ, pwm.HIGHEST_HZ + 800, 'Hz'),
+            Number(600, 20_000, 'Hz'),
             None,
             'The nearest that the chip has, up to 19232 Hz, at the finest resolution.',
         ),
         Setting(
             'fset_resistor_ohm',
-            Number(1e4, 1e8, 'ohm'),
+            Number(1e4, 1e7, 'ohm'),
             None,
             'The resistor on FSET. Without it, a frequency that it sets is unknown.',
             fixed=True,
