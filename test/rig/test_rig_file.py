@@ -112,7 +112,7 @@ def test_a_mistake_names_the_file_the_key_and_the_fix(load, old, new, message):
             'rear: address: front is at 0x31 on /dev/i2c-1 too',
         ),
         (CLEAN + CLEAN.replace('/**/', '').replace('0x31', '0x32'), 'the same node name'),
-        ('', 'expected a node name'),
+        ('', 'it is empty'),
         ('other:\n  ros__parameters: {a: 1}', 'it starts no node'),
     ],
 )
