@@ -38,8 +38,8 @@ def test_colours_reach_the_pins_on_both_buses(rig):
     rig.color('strip/rgb4', 0.1)
     rig.assert_color('lamps/right', [1, 0.5, 0])
     assert rig.pins('lamps')['G2'] == approx((14 / 63, 15))
-    rig.wait_until(lambda: rig.pins('strip')['R4'].duty)
-    assert rig.pins('strip')['R4'] == approx((1 / 63, 15))  # the nearest to 0.1 ** 2.2 of 30 mA
+    nearest = approx((1 / 63, 15))  # to 0.1 ** 2.2 of 30 mA
+    rig.wait_until(lambda: rig.pins('strip')['R4'] == nearest, lambda: str(rig.pins('strip')))
 
 
 def test_the_led_test_names_what_failed(rig):
