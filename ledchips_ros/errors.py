@@ -18,7 +18,7 @@ class SettingError(InputError):
     """A refused value, with the key that it stood under."""
 
     def __init__(self, key: str, problem: str) -> None:
-        super().__init__(f'{key}: {problem}')
+        super().__init__(f'{printable(key)}: {problem}')
         self.key = key
         self.problem = problem
 

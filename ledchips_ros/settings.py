@@ -51,6 +51,12 @@ def as_number(value: Any) -> float | None:
         return None
 
 
+def as_address(value: Any) -> float | None:
+    """Like `as_number`, and also as datasheets write it: 30h."""
+    text = value.strip().lower() if isinstance(value, str) else ''
+    return as_number(f'0x{text[:-1]}' if text.endswith('h') else value)
+
+
 @dataclass(frozen=True)
 class Number(Kind):
     low: float
@@ -190,7 +196,7 @@ class Schema:
         for key, value in raw.items():
             found = self.find(key)
             if found is None:
-                raise SettingError(printable(key[:80]), f'unknown parameter; {self._nearest(key)}')
+                raise SettingError(key[:80], f'unknown parameter; {self._nearest(key)}')
             name, setting = found
             try:
                 if name in values:
@@ -202,7 +208,7 @@ class Schema:
                     )
                 values[name] = _anchored(setting.kind, setting.kind.parse(value), folder)
             except InputError as error:
-                raise SettingError(printable(name[:80]), str(error)) from None
+                raise SettingError(name[:80], str(error)) from None
         return values
 
     def _nearest(self, key: str) -> str:
@@ -237,7 +243,7 @@ def flatten(tree: Mapping[str, Any], prefix: str = '') -> dict[str, Any]:
         name = f'{prefix}{key}'
         leaves = flatten(value, f'{name}.') if isinstance(value, dict) else {name: value}
         if twice := flat.keys() & leaves.keys():
-            raise SettingError(printable(min(twice)), 'it is given twice; remove one')
+            raise SettingError(min(twice), 'it is given twice; remove one')
         flat.update(leaves)
     return flat
 

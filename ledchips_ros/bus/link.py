@@ -29,6 +29,13 @@ class AddressInUse(BusUnavailable):
     """Another node has claimed the chip."""
 
 
+class ChipReset(BusError):
+    def __init__(self) -> None:
+        super().__init__(
+            'the chip lost its registers; check its supply and its enable or reset pin'
+        )
+
+
 class Clock(Protocol):
     def now(self) -> float: ...
 

@@ -5,23 +5,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
-from ledchips_ros.bus.link import BusError, Link
+from ledchips_ros.bus.link import BusError, ChipReset, Link
 from ledchips_ros.chips.findings import Finding
 from ledchips_ros.chips.player import Player
 from ledchips_ros.chips.spec import Chip
 from ledchips_ros.errors import InputError, SettingError
-from ledchips_ros.registers import Image, Register
+from ledchips_ros.registers import Image, Linear, Register
 from ledchips_ros.registers.cache import SETTLE_MARGIN, RegisterCache
 from ledchips_ros.settings import Schema, Values
 
 OutputLevels = Mapping[str, float]
-
-
-class ChipReset(BusError):
-    def __init__(self) -> None:
-        super().__init__(
-            'the chip lost its registers; check its supply and its enable or reset pin'
-        )
 
 
 class Driver(ABC):
@@ -44,6 +37,8 @@ class Driver(ABC):
         self.levels = dict.fromkeys(self.chip.outputs, 0.0)
         self.listeners: list[Callable[[object], None]] = []
         """Called with the chip's own events, such as a sensor reading."""
+        self.darkened = False
+        """While set, `_stage` also overrides pins and modes that light an output by themselves."""
         self.adopted = False
         """The cache started from what the chip held."""
 
@@ -57,10 +52,6 @@ class Driver(ABC):
     @abstractmethod
     def currents(self, values: Values, image: Image) -> dict[str, float]:
         """Pure. The highest mA that each output can be given, by the name of its parameter."""
-
-    @abstractmethod
-    def _cap_currents(self, values: Values, image: Image, limit: float) -> None:
-        """Pure. Lower what the chip held, or what rounding gave, to at most `limit` mA."""
 
     @abstractmethod
     def _stage(self, levels: OutputLevels) -> None:
@@ -108,6 +99,12 @@ class Driver(ABC):
         Returns when more is due, on the bus's clock.
         """
         return math.inf
+
+    def _cap_currents(self, values: Values, image: Image, limit: float) -> None:
+        """Pure. Lower what the chip held, or what rounding gave, to at most `limit` mA."""
+        for field in self.chip.table.fields.values():
+            if isinstance(field.unit, Linear) and field.unit.symbol == 'mA':
+                image[field] = min(image[field], field.unit.encode_at_most(limit))
 
     def _wake(self) -> None:  # noqa: B027
         """Whatever must happen before the chip's settings can be read."""
@@ -172,12 +169,16 @@ class Driver(ABC):
             self._send_settings()
 
     def show(self, levels: OutputLevels) -> None:
-        self.levels.update(levels)
-        self._stage(levels)
-        self._send_levels()
+        self.darkened = False
+        self._show(levels)
 
     def darken(self) -> None:
-        self.show(dict.fromkeys(self.chip.outputs, 0.0))
+        self.darkened = True
+        self._show(dict.fromkeys(self.chip.outputs, 0.0))
+
+    def confirm_powered(self) -> None:
+        if self.was_reset():
+            raise ChipReset
 
     def was_reset(self) -> bool:
         enable = self.chip.power.enable
@@ -214,8 +215,7 @@ class Driver(ABC):
         self.check_currents(values, image)
         self.values = values
         self.registers.write(registers[0], *data)
-        if not self.registers.verify():
-            raise ChipReset
+        self.registers.confirm()
 
     def check_currents(self, values: Values, image: Image) -> None:
         limit = values.get('max_current_ma')
@@ -226,6 +226,11 @@ class Driver(ABC):
     def emit(self, event: object) -> None:
         for listener in self.listeners:
             listener(event)
+
+    def _show(self, levels: OutputLevels) -> None:
+        self.levels.update(levels)
+        self._stage(levels)
+        self._send_levels()
 
     def _planned(self, values: Values) -> Image:
         image = self.registers.copy()

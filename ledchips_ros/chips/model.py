@@ -45,6 +45,12 @@ class Ramp(NamedTuple):
             return self.target
         return self.start + (self.target - self.start) * (now - self.began) / self.duration
 
+    def toward(self, target: float, now: float, duration: float) -> 'Ramp':
+        """From where it is now; or on as before, if that is its target already."""
+        if target == self.target and duration:
+            return self
+        return Ramp(self.at(now), target, now, duration)
+
 
 class Model(ABC):
     """Event-driven and lazy: it catches up with the clock whenever it is touched."""
@@ -131,6 +137,9 @@ class Model(ABC):
         if self.has('overtemperature'):
             return self.chip.power.shutdown_c + 10
         return self.inputs['temperature_c']
+
+    def duty_input(self, name: str) -> float:
+        return min(max(self.inputs[name], 0.0), 1.0)
 
     def after(self, delay: float, action: Callable[[], None] = lambda: None) -> None:
         """Run something later, unless a reset comes first."""

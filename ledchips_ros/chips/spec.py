@@ -10,7 +10,7 @@ from ledchips_ros.bus.link import Link
 from ledchips_ros.bus.spi import DEFAULT_SPEED_HZ, SpiLink
 from ledchips_ros.errors import InputError, quote
 from ledchips_ros.registers import Field, Table
-from ledchips_ros.settings import Setting, Values, as_number
+from ledchips_ros.settings import Setting, Values, as_address
 
 
 @dataclass(frozen=True)
@@ -58,8 +58,7 @@ class Chip:
 
     def parse_address(self, value: Any) -> int:
         """Accept 0x30, 48, "0x30" or "30h"."""
-        text = value.strip().lower() if isinstance(value, str) else ''
-        number = as_number(f'0x{text[:-1]}' if text.endswith('h') else value)
+        number = as_address(value)
         if number in self.addresses:
             return int(number or 0)
         choices = ', '.join(f'0x{address:02X}' for address in self.addresses)

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable
 
-from ledchips_ros.bus.link import BusError, BusUnavailable
-from ledchips_ros.chips.driver import ChipReset, Driver, OutputLevels
+from ledchips_ros.bus.link import BusError, BusUnavailable, ChipReset
+from ledchips_ros.chips.driver import Driver, OutputLevels
 from ledchips_ros.chips.findings import FaultCode, Finding
 from ledchips_ros.control.faults import FaultLog
 
@@ -38,8 +38,7 @@ class Supervisor:
 
     def poll(self, interval: float) -> None:
         self.due = self.driver.link.clock.now() + interval
-        if self.driver.was_reset():
-            raise ChipReset
+        self.driver.confirm_powered()
         self._findings = self.driver.findings()
         self._report()
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from ledchips_ros.bus.link import Link
+from ledchips_ros.bus.link import ChipReset, Link
 from ledchips_ros.registers.table import Field, Image, Register, Table
 
 SETTLE_MARGIN = 1.1  # settle times are counted on the chip's oscillator, which may be 7% slow
@@ -40,6 +40,11 @@ class RegisterCache(Image):
                 if byte & mask != self._on_chip[address] & mask:
                     return False
         return True
+
+    def confirm(self, registers: Iterable[Register] | None = None) -> None:
+        """Call this after a write to the enable register, which would hide a brown-out."""
+        if not self.verify(registers):
+            raise ChipReset
 
     def adopt(self, register: Register, byte: int) -> None:
         """Note that the chip holds this byte, and that we want it."""

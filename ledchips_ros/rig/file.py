@@ -149,7 +149,7 @@ def _type_of(
         return None
     for given, value in parameters.items():
         if str(value).lower() in chips.NAMES and suggest(given, ['type']).startswith('did'):
-            raise SettingError(printable(given), "unknown parameter; did you mean 'type'?")
+            raise SettingError(given, "unknown parameter; did you mean 'type'?")
     if 'bus' in keys and any(k.startswith(('current_ma', 'lights.', 'address')) for k in keys):
         raise SettingError('type', f'it is missing; choose from {", ".join(TYPES)}')
     return None

@@ -42,10 +42,18 @@ def test_dump_decodes(kernel, capsys):
     assert '0Ch STATUS -- not read' in text
 
 
+def test_dump_refuses_an_unverified_layout(kernel, capsys):
+    device = kernel.board.add('lp5526')
+    assert main(['dump', 'lp5526', kernel.path]) == 1
+    assert 'accept_unverified_layout' in capsys.readouterr().err
+    assert device.traffic.transactions == 0
+
+
 @pytest.mark.parametrize('name', chips.NAMES)
 def test_a_dump_disturbs_nothing(kernel, name):
     device = kernel.board.add(name)
-    assert main(['dump', name, kernel.path]) == 0
+    accepted = ['--set', 'accept_unverified_layout=true'] if name == 'lp5526' else []
+    assert main(['dump', name, kernel.path, *accepted]) == 0
     table = device.model.chip.table.registers
     read = [table[access.register] for access in device.transcript]
     assert device.traffic.writes == 0

@@ -46,8 +46,6 @@ class EepromDriver(Driver):
         super().__init__(link, values)
         self.port = self.PORT(link)
         self.layout = self.PORT.LAYOUT
-        self._darkened = False
-        """A pin can light these chips too. While this is set, `_stage` overrides it."""
         self._examined = False
         self._to_leave = b''
 
@@ -102,14 +100,6 @@ class EepromDriver(Driver):
             if inherited:  # that commit may have left the working copy half written
                 self._take(stored)
         super().start(levels)
-
-    def show(self, levels: OutputLevels) -> None:
-        self._darkened = False
-        super().show(levels)
-
-    def darken(self) -> None:
-        self._darkened = True
-        super().show(dict.fromkeys(self.chip.outputs, 0.0))
 
     def read_eeprom(self, stored: bool) -> bytes:
         if self.adopted and not stored and self._readable_while_lit():

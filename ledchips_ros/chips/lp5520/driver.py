@@ -3,7 +3,7 @@
 from typing import Any
 
 from ledchips_ros.bus.link import Link
-from ledchips_ros.chips.driver import ChipReset, OutputLevels
+from ledchips_ros.chips.driver import OutputLevels
 from ledchips_ros.chips.eeprom.driver import EepromDriver
 from ledchips_ros.chips.findings import Finding
 from ledchips_ros.chips.lp5520 import memory_map as m
@@ -60,10 +60,6 @@ class Lp5520Driver(EepromDriver):
             f'current_ma.{output}': r.MILLIAMPS.decode(max(self._full(values, output), image[f]))
             for output, f in r.CURRENT.items()
         }
-
-    def _cap_currents(self, values: Values, image: Image, limit: float) -> None:
-        for field in r.CURRENT.values():
-            image[field] = min(image[field], r.MILLIAMPS.encode_at_most(limit))
 
     def configure(self, values: Values) -> None:
         same_memory = _is_manual(values) or self._working(values) == self._working(self.values)
@@ -138,7 +134,7 @@ class Lp5520Driver(EepromDriver):
 
     def _stage(self, levels: OutputLevels) -> None:
         registers, mode = self.registers, self.values['mode']
-        by_pin = mode == 'stand_alone' and not self._darkened
+        by_pin = mode == 'stand_alone' and not self.darkened
         levels = dict.fromkeys(r.OUTPUTS, 1.0) if by_pin else {**self.levels, **levels}
         pulses = self.values['sequential_pulses']
         # "Fade In / Fade Out": the currents are 0, and leaving automatic mode turns the LEDs off.
@@ -200,8 +196,7 @@ class Lp5520Driver(EepromDriver):
             high, low = self.link.read(r.ADC_HIGH.register.address, 2)
             volts = (r.ADC_HIGH.of(high) << 8 | low) * m.ADC_VOLTS / m.ADC_CODES
             lux, celsius = volts * (scale or 0), m.lm20_celsius(volts)
-            if self.was_reset():  # or a brown-out would read as 154 °C
-                raise ChipReset
+            self.confirm_powered()  # or a brown-out would read as 154 °C
             self.emit(Reading('illuminance', lux) if channel else Reading('temperature', celsius))
         if 1 - channel in inputs:
             self._select_input(1 - channel)
@@ -211,8 +206,7 @@ class Lp5520Driver(EepromDriver):
         self.registers[r.ADC_CH] = channel
         self.registers.flush([r.CONTROL])
         self._adc_settled_at = self.link.clock.now() + m.ADC_AVERAGING * SETTLE_MARGIN
-        if not self.registers.verify():  # that write may have hidden a brown-out
-            raise ChipReset
+        self.registers.confirm()  # that write may have hidden a brown-out
 
     # The EEPROM.
 

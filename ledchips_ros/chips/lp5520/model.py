@@ -87,15 +87,10 @@ class Lp5520Model(Model):
                 self.violate('the boost, its voltage or NSTBY changed while the EEPROM was busy')
             self.eeprom.interrupt()
         for index, volts in enumerate(self._sensor_volts()):
-            self._averages[index] = self._toward(self._averages[index], volts, m.ADC_AVERAGING)
+            self._averages[index] = self._averages[index].toward(volts, self.now, m.ADC_AVERAGING)
         fades = self.registers[r.EN_FADE] and self.running and not self.stand_alone
         for output, ramp in self._gains.items():
-            self._gains[output] = self._toward(ramp, self._gain(output), FADE_TIME * fades)
-
-    def _toward(self, ramp: Ramp, target: float, duration: float) -> Ramp:
-        if target == ramp.target and duration:
-            return ramp
-        return Ramp(ramp.at(self.now), target, self.now, duration)
+            self._gains[output] = ramp.toward(self._gain(output), self.now, FADE_TIME * fades)
 
     # The ADC.
 
@@ -127,7 +122,7 @@ class Lp5520Model(Model):
 
     def _pin(self, output: str) -> Output:
         registers, gain = self.registers, self._gains[output].at(self.now)
-        share = min(max(self.inputs[f'pwm_{output.lower()}'], 0.0), 1.0)
+        share = self.duty_input(f'pwm_{output.lower()}')
         if not (registers[r.RGB_AUTO] or self.stand_alone or gain):
             current = registers.value(r.CURRENT[output])
             return Output(share if registers[r.EN[output]] and current else 0.0, current)

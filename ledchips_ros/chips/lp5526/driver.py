@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from ledchips_ros.bus.link import Link
-from ledchips_ros.chips.driver import ChipReset, Driver, OutputLevels
+from ledchips_ros.chips.driver import Driver, OutputLevels
 from ledchips_ros.chips.findings import FaultCode, Finding
 from ledchips_ros.chips.lp5526 import registers as r
 from ledchips_ros.chips.lp5526.colors import Mix, nearest
@@ -101,11 +101,6 @@ class Lp5526Driver(Driver):
             currents[name] = values[name]
         return {**currents, **self._pulses(image)}
 
-    def _cap_currents(self, values: Values, image: Image, limit: float) -> None:
-        fields = Fields(self.chip.table, image)
-        for output in r.BACKLIGHTS:
-            fields[output] = min(fields[output], r.BACKLIGHT_UNIT.encode_at_most(limit))
-
     def write_raw(self, address: int, data: bytes) -> None:
         if len(data) > 1:
             raise InputError('the LP5526 takes one register at a time')
@@ -180,8 +175,8 @@ class Lp5526Driver(Driver):
         wakes = self.registers.on_chip(gate) != self.registers[gate]  # only in a corrected layout
         self.registers.flush(register for register in self._cached() if register not in switches)
         self.registers.flush(switches)
-        if wakes and not self.registers.verify():
-            raise ChipReset
+        if wakes:
+            self.registers.confirm()
 
     def _send_settings(self) -> None:
         self._stage(self.levels)

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ledchips_ros.chips.driver import ChipReset
 from ledchips_ros.chips.lp5526.layout import Fields
 from ledchips_ros.chips.lp5526.registers import RGB, SAFETY_TIME
 from ledchips_ros.errors import InputError
@@ -148,8 +147,7 @@ class Flash:
 
     def _verify(self) -> None:
         """EN_FLASH shares a byte with NSTBY, so writing it would wake a chip that was reset."""
-        if not self._registers.verify():
-            raise ChipReset
+        self._registers.confirm()
 
 
 def _spread(level: float, top: int) -> list[int]:

@@ -10,7 +10,7 @@ from ledchips_ros.chips.spec import Chip
 from ledchips_ros.errors import InputError, SettingError, pick, quote
 from ledchips_ros.files.yaml_file import read_yaml
 from ledchips_ros.registers import Choice, Field, Image, Register, Table, Unit
-from ledchips_ros.settings import Number, as_number
+from ledchips_ros.settings import Number, as_address, as_number
 
 FORMAT_VERSION = 1
 CHECKED = 'from the layout file'
@@ -153,8 +153,7 @@ def _bits(value: object) -> tuple[int, int]:
 
 
 def _byte(value: object) -> int:
-    text = value.strip().lower() if isinstance(value, str) else ''
-    number = as_number(f'0x{text[:-1]}' if text.endswith('h') else value)
+    number = as_address(value)
     if number is None or number not in range(256):
         raise InputError(f'{quote(value)} is no byte; give one like 0x0B or 0Bh')
     return int(number)

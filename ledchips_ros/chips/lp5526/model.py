@@ -77,7 +77,7 @@ class Lp5526Model(Model):
 
     def _external(self, output: str) -> float:
         if self._fields['EN_PWM_PIN'] and self._fields[f'EN_EXT_{output}_PWM']:
-            return float(min(max(self.inputs['gpio0'], 0), 1))
+            return self.duty_input('gpio0')
         return 1.0
 
     def _moving(self) -> bool:
@@ -102,9 +102,8 @@ class Lp5526Model(Model):
         if not (enabled and fields['EN_FADE'] and fields.value('FADE_SEL') == output.lower()):
             self._dacs[output] = Ramp(target, target)
         elif target != ramp.target:
-            start = ramp.at(self.now)
-            duration = fields.value('SLOPE') * abs(target - start) / 255
-            self._dacs[output] = Ramp(start, target, self.now, duration)
+            duration = fields.value('SLOPE') * abs(target - ramp.at(self.now)) / 255
+            self._dacs[output] = ramp.toward(target, self.now, duration)
             self.after(duration)
 
     # The flash.

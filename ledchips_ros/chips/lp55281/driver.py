@@ -5,7 +5,7 @@ import math
 from typing import Any
 
 from ledchips_ros.bus.link import BusError, Link
-from ledchips_ros.chips.driver import ChipReset, Driver, OutputLevels
+from ledchips_ros.chips.driver import Driver, OutputLevels
 from ledchips_ros.chips.findings import Finding
 from ledchips_ros.chips.lp55281 import dimming
 from ledchips_ros.chips.lp55281 import registers as r
@@ -84,9 +84,6 @@ class Lp55281Driver(Driver):
             'audio.sync': r.ALED_MA * image[r.EN_SYNC],
         }
 
-    def _cap_currents(self, values: Values, image: Image, limit: float) -> None:
-        image[r.ALED] = min(image[r.ALED], r.ALED_UNIT.encode_at_most(limit))
-
     def _check_raw_write(self, register: Register, byte: int) -> None:
         if register is r.BOOST_OUTPUT and byte not in r.BOOST_CODES:
             codes = ', '.join(f'0x{code:02X}' for code in r.BOOST_CODES)
@@ -123,18 +120,12 @@ class Lp55281Driver(Driver):
         for output, level in levels.items():
             if output == 'ALED':
                 self.registers[r.ALED] = aled.code(level)
-                self.registers[r.EN_SYNC] = int(self.values['audio.sync'])
+                self.registers[r.EN_SYNC] = int(self.values['audio.sync'] and not self.darkened)
             else:
                 self.registers[r.LED[output]] = code(level, quarters[output])
 
     def _send_levels(self) -> None:
         self.registers.flush(_FRAME, bridge=len(_FRAME))
-
-    def darken(self) -> None:
-        self.levels = dict.fromkeys(r.OUTPUTS, 0.0)
-        self._stage(self.levels)
-        self.registers[r.EN_SYNC] = 0
-        self._send_levels()
 
     # Starting.
 
@@ -181,11 +172,9 @@ class Lp55281Driver(Driver):
             self.reset()
             self.registers.write(r.LED['R1'], *self._test_setup())
             self.link.clock.sleep(TEST_SETUP_TIME * SETTLE_MARGIN)
-            if not self.registers.verify():
-                raise ChipReset
+            self.registers.confirm()
             report = self._test.measure(r.OUTPUTS, self.values)
-            if self.was_reset():
-                raise ChipReset
+            self.confirm_powered()
         finally:
             self.registers.bytes = wanted.bytes
         self._test.record(r.OUTPUTS, report)
@@ -217,8 +206,7 @@ class Lp55281Driver(Driver):
             report = self._test.measure(due, self.values)
             if self._test.is_news(report):  # a reset or a thermal shutdown may have cut into it
                 report = self._test.measure(due, self.values)
-                if self.was_reset():
-                    raise ChipReset
+                self.confirm_powered()
             self._test.record(due, report)
         return min((tested_at[output] + period for output in lit), default=math.inf)
 

@@ -4,8 +4,8 @@ import contextlib
 from collections.abc import Collection
 from typing import NamedTuple
 
-from ledchips_ros.bus.link import BusError, Link
-from ledchips_ros.chips.driver import ChipReset, Driver, OutputLevels
+from ledchips_ros.bus.link import BusError, ChipReset, Link
+from ledchips_ros.chips.driver import Driver, OutputLevels
 from ledchips_ros.chips.findings import FaultCode, Finding
 from ledchips_ros.chips.lp5562 import registers as r
 from ledchips_ros.chips.lp5562.engines import Engines
@@ -16,7 +16,7 @@ from ledchips_ros.engine.instructions import CLOCK_HZ, TICK, decode, ticks
 from ledchips_ros.engine.machine import Execution
 from ledchips_ros.errors import InputError, quote
 from ledchips_ros.lighting.claims import Native
-from ledchips_ros.registers import Image, Linear, Register
+from ledchips_ros.registers import Image, Register
 from ledchips_ros.registers.cache import SETTLE_MARGIN
 from ledchips_ros.settings import Values
 
@@ -51,11 +51,6 @@ class Lp5562Driver(Driver):
 
     def currents(self, values: Values, image: Image) -> dict[str, float]:
         return {field.parameter: image.value(field) for field in r.CURRENT.values()}
-
-    def _cap_currents(self, values: Values, image: Image, limit: float) -> None:
-        for field in r.CURRENT.values():
-            assert isinstance(field.unit, Linear)
-            image[field] = min(image[field], field.unit.encode_at_most(limit))
 
     def encode(self, values: Values, image: Image) -> None:
         if image.value(r.CLOCK) == 'external':  # most boards have no clock on the pin
@@ -152,8 +147,8 @@ class Lp5562Driver(Driver):
             self.engines.execute(numbers or held, action)
             self.engines.check()
         if action is Execution.HOLD:  # the instruction under way finishes first, and gives no sign
-            words = (w for n in numbers or held for w in self.player.loaded[n].programs[n])
-            longest = max(ticks(decode(word)) for word in words) * TICK / CLOCK_HZ
+            every = (w for n in numbers or held for w in self.player.loaded[n].programs[n])
+            longest = max(ticks(decode(word)) for word in every) * TICK / CLOCK_HZ
             self.link.clock.sleep(min(longest * SETTLE_MARGIN, MAX_HOLD_WAIT))
 
     def program_counters(self) -> list[int | None]:

@@ -2,8 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
-from ledchips_ros.bus.link import BusError
-from ledchips_ros.chips.driver import ChipReset
+from ledchips_ros.bus.link import BusError, ChipReset
 from ledchips_ros.chips.lp5562 import registers as r
 from ledchips_ros.engine.instructions import WORDS, can_end, padded, reachable
 from ledchips_ros.engine.machine import Execution, Mode
@@ -34,8 +33,7 @@ class Engines:
     def check(self) -> None:
         """Every write to ENABLE sets CHIP_EN again, so other registers must vouch for the chip."""
         blank = all(self._registers[register] == register.reset for register in _WITNESSES)
-        if not self._registers.verify([r.LED_MAP] if blank else _WITNESSES):
-            raise ChipReset
+        self._registers.confirm([r.LED_MAP] if blank else _WITNESSES)
 
     def execution(self, number: int) -> Execution:
         return Execution(self._registers[r.EXEC[number]])

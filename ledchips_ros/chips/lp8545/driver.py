@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ledchips_ros.bus.link import Link
-from ledchips_ros.chips.driver import ChipReset, OutputLevels
+from ledchips_ros.chips.driver import OutputLevels
 from ledchips_ros.chips.eeprom.driver import EepromDriver
 from ledchips_ros.chips.findings import FaultCode, Finding
 from ledchips_ros.chips.lp8545 import registers as r
@@ -74,8 +74,7 @@ class Lp8545Driver(EepromDriver):
         settings.cap_current(values, image, limit)
 
     def write_raw(self, address: int, data: bytes) -> None:
-        if self.was_reset():  # a write to DEVICE_CONTROL would start it with the stored current
-            raise ChipReset
+        self.confirm_powered()  # a write to DEVICE_CONTROL would start it with the stored current
         super().write_raw(address, data)
         if address >= r.EEPROM[0].address:
             self._unset_stored_parameters()
@@ -96,9 +95,7 @@ class Lp8545Driver(EepromDriver):
 
     def _stage(self, levels: OutputLevels) -> None:
         # After a thermal shutdown the chip would come back by itself, with the stored current.
-        dark = self._darkened or (
-            self._overheated and self.values.get('max_current_ma') is not None
-        )
+        dark = self.darkened or (self._overheated and self.values.get('max_current_ma') is not None)
         mode = 'register' if dark else self.values['brightness_mode']
         level = max({**self.levels, **levels}.values())
         self.registers[r.BRT] = round(level * 255) if mode == 'register' and not dark else 0
@@ -109,8 +106,7 @@ class Lp8545Driver(EepromDriver):
     def _send_levels(self) -> None:
         if self.registers.on_chip(r.DEVICE_CONTROL) != self.registers[r.DEVICE_CONTROL]:
             self.registers.flush([r.DEVICE_CONTROL])
-            if not self.registers.verify(r.EEPROM):  # that write may have hidden a brown-out
-                raise ChipReset
+            self.registers.confirm(r.EEPROM)  # that write may have hidden a brown-out
         self.registers.flush((r.BRT.register, r.DIRECT_CONTROL))
 
     def _wake(self) -> None:

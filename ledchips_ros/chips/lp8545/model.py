@@ -67,7 +67,7 @@ class Lp8545Model(Model):
 
     @property
     def _pin(self) -> float:
-        return min(max(self.inputs['pwm_duty'], 0.0), 1.0)
+        return self.duty_input('pwm_duty')
 
     def _wants_power(self) -> bool:
         if self._pin:
@@ -148,7 +148,7 @@ class Lp8545Model(Model):
         if not self._lit:
             self._slope = Ramp()
         elif (target := self._target()) != self._slope.target:
-            self._slope = Ramp(self._slope.at(self.now), target, self.now, self._slope_time)
+            self._slope = self._slope.toward(target, self.now, self._slope_time)
 
     def _target(self) -> float:
         if self._mode == 'pwm_direct':
