@@ -18,6 +18,8 @@ PARAMETERS = 'ros__parameters'
 SIMULATOR = 'simulator'
 
 _NAME = re.compile(r'[A-Za-z_][A-Za-z0-9_]{0,127}')
+_CHIP_KEYS = ('current_ma', 'lights.', 'address')
+_JOB_KEY = re.compile(r'lamps\.(left|right|brake)|rules\.[^.]+\.when')
 
 
 @dataclass(frozen=True)
@@ -150,7 +152,8 @@ def _type_of(
     for given, value in parameters.items():
         if str(value).lower() in chips.NAMES and suggest(given, ['type']).startswith('did'):
             raise SettingError(given, "unknown parameter; did you mean 'type'?")
-    if 'bus' in keys and any(k.startswith(('current_ma', 'lights.', 'address')) for k in keys):
+    like_a_chip = 'bus' in keys and any(k.startswith(_CHIP_KEYS) for k in keys)
+    if like_a_chip or any(_JOB_KEY.fullmatch(k) for k in keys):
         raise SettingError('type', f'it is missing; choose from {", ".join(TYPES)}')
     return None
 

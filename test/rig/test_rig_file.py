@@ -154,3 +154,11 @@ def test_check_prints_what_would_be_in_effect(load, capsys):
     assert '  current_ma.R: 20.0\n' in capsys.readouterr().out
     assert main(['check', file + '.missing']) == 1
     assert capsys.readouterr().err.endswith('cannot read it: No such file or directory\n')
+
+
+@pytest.mark.parametrize('body', ['lamps: {left: [front/rgb]}', 'rules: {stop: {when: is_true}}'])
+def test_a_signals_or_status_entry_with_no_type_is_not_passed_over(tmp_path, body):
+    file = tmp_path / 'rig.yaml'
+    file.write_text(f'job:\n  ros__parameters:\n    {body}\n')
+    with pytest.raises(InputError, match='job: type: it is missing'):
+        load_rig(file)
