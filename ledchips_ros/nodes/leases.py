@@ -36,7 +36,7 @@ class Leases:
                     kind,
                     f'{chip}/{kind.__name__.lower()}',
                     QUEUE_DEPTH,
-                    event_callbacks=PublisherEventCallbacks(matched=lambda _: self._renew(chip)),
+                    event_callbacks=PublisherEventCallbacks(matched=lambda _: self._resend(chip)),
                 )
             return self._publishers[chip, kind]
 
@@ -90,7 +90,10 @@ class Leases:
                         smaller = replace(request, lights=rest)
                         self._held[smaller] = to_message(smaller)
 
-    def _renew(self, chip: str | None = None) -> None:
+    def _renew(self) -> None:  # with a parameter, Kilted would pass it the timer's times
+        self._resend(None)
+
+    def _resend(self, chip: str | None) -> None:
         with self._lock:
             for request in self.held:
                 if chip in (None, request.node):

@@ -63,10 +63,12 @@ class Listener:
             else:
                 policy = _LATCHED if qos.durability == DurabilityPolicy.TRANSIENT_LOCAL else _PLAIN
             if policy not in self._policies:
-                self._subscribe(self._kinds[name], policy)
+                try:
+                    self._subscribe(self._kinds[name], policy)
+                except Exception:  # rclpy's error types are private
+                    self.problem = f'{self._topic} has another type than {name} in this process'
 
     def _subscribe(self, kind: Any, policy: tuple[Any, Any]) -> None:
-        self._policies.add(policy)
         self._node.create_subscription(
             kind,
             self._topic,
@@ -77,6 +79,7 @@ class Listener:
             ),
             raw=self._raw,
         )
+        self._policies.add(policy)
 
 
 def _installed(name: str) -> Any:

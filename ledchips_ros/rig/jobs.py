@@ -7,16 +7,12 @@ from typing import TYPE_CHECKING, Any
 from ledchips_ros import chips
 from ledchips_ros.control.config import Checked, lights_of
 from ledchips_ros.errors import InputError, SettingError, pick, suggest
-from ledchips_ros.lighting.color import parse_color
+from ledchips_ros.lighting.color import hex_color
 from ledchips_ros.lighting.requests import ros_name, split_light
 from ledchips_ros.settings import ListOf, Number, Setting, Text
 
 if TYPE_CHECKING:
     from ledchips_ros.rig.file import Entry, Rig
-
-
-def hex_color(value: Any) -> str:
-    return '#' + ''.join(f'{round(part * 255):02x}' for part in parse_color(value))
 
 
 def _name(what: str) -> Checked:

@@ -1,6 +1,7 @@
 """What people and their own nodes use: the client, the command line and the markers."""
 
 import subprocess
+import time
 
 import pytest
 from pytest import approx
@@ -39,12 +40,21 @@ def test_the_client_sets_plays_and_releases(rig):
     rig.assert_owner('front/rgb', '')
 
 
+def test_the_client_renews_its_lease(rig):
+    with LightClient(rig.node, 'app', lease=1.0).play('front/rgb', 'blink', period=0.25):
+        since = time.time()
+        rig.wait_until(lambda: len(rig.rising_edges('front/rgb', since)) > 8)
+    rig.assert_owner('front/rgb', '')
+
+
 def test_a_counted_pattern_plays_once_though_the_client_goes_on(rig):
     lights = LightClient(rig.node, 'app', lease=0.2)
-    lights.play('front/rgb', 'blink', color='red', period=0.3, repeat=2)
-    rig.assert_color('front/rgb', 'red')
-    rig.assert_owner('front/rgb', 'app')
-    rig.assert_owner('front/rgb', '')
+    since = time.time()
+    lights.play('front/rgb', 'blink', period=0.2, repeat=2)
+    rig.wait_until(lambda: rig.rising_edges('front/rgb', since))
+    with lights.play('front/white', 'blink', period=0.2):
+        rig.wait_until(lambda: len(rig.rising_edges('front/white', since)) >= 6)
+    assert len(rig.rising_edges('front/rgb', since)) == 2
 
 
 def test_the_client_refuses_a_bad_value_and_keeps_its_claim(rig):
