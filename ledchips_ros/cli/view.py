@@ -96,8 +96,8 @@ def picture(caption: str, sight: 'Sight', plan: bool = False, width: int = WIDE)
     body = Table.grid(padding=(0, 2, 0, 0))
     body.add_column(min_width=2 * PLAN_WIDTH if plan else None)
     body.add_row(*([_plan(sight.lights)] if plan else []), table)
-    faults = (_text(fault, 'red') for fault in sight.faults)
-    return Group(_text(caption, 'bold'), Text(), body, *faults)
+    footer = (_text(fault, 'red') for fault in sight.faults)
+    return Group(_text(caption, 'bold'), Text(), body, *footer)
 
 
 def _plan(lights: list['Light']) -> Text:

@@ -39,6 +39,11 @@ class Motion:
         self._signals = Signals(side if turning else Turn.NONE, brake=brake, reverse=reverse)
         return self._signals
 
+    @property
+    def at_rest(self) -> bool:
+        """The last `signals` were none, and will be none until the next velocity."""
+        return not (self._speed or self._yaw_rate or any(self._signals))
+
     def _passes(self, value: float, threshold: str, already: bool) -> bool:
         return bool(value >= self._values[threshold] * (1 - already * self._values['hysteresis']))
 

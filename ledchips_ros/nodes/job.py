@@ -16,6 +16,7 @@ from ledchips_ros.nodes.parameters import starting_values
 from ledchips_ros.nodes.timing import lease_timer
 from ledchips_ros.settings import Values
 
+TICK = 0.2  # seconds: how exactly a time-out is kept
 DISCOVERY_TIME = 5.0  # before a chip node counts as missing
 REFUSAL_WARNING_TIME = 5.0
 
@@ -33,13 +34,17 @@ class JobNode(Hosted, Node):
         self._logged: list[str] = []
         self._started_at = time.monotonic()
         self._refusal, self._refused_at, self._refusals = '', -math.inf, 0
-        self._ticker: Any = None
+        self._ticker = lease_timer(self, TICK, self.refresh)
         steady_timer(self, 1.0, self._every_second)
 
     # What each node provides.
 
     def update(self) -> None:
         """Bring the claims in line with what has been heard."""
+        raise NotImplementedError
+
+    def waiting(self) -> bool:
+        """Whether time alone could change the claims."""
         raise NotImplementedError
 
     def summary(self) -> str:
@@ -67,11 +72,10 @@ class JobNode(Hosted, Node):
     def refresh(self) -> None:
         if not self._stopped:
             self.update()
-
-    def keep_time(self, shortest_timeout: float) -> None:
-        """Refresh from now on even when nothing is heard, no more often than time-outs need."""
-        tick = min(max(shortest_timeout / 5, 0.1), 0.25)
-        self._ticker = self._ticker or lease_timer(self, tick, self.refresh)
+            if not self.waiting():
+                self._ticker.cancel()
+            elif self._ticker.is_canceled():
+                self._ticker.reset()
 
     def report(self) -> None:
         """Publish the diagnostics, and log each problem when it begins."""

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from ledchips_ros.errors import InputError
-from ledchips_ros.lighting.motion import SMOOTHING, Motion
+from ledchips_ros.lighting.motion import Motion
 from ledchips_ros.lighting.requests import by_node
 from ledchips_ros.lighting.signals import HAZARD, Signaller, Signals, Turn
 from ledchips_ros.msg import Fault, FaultStatus, LightStates, VehicleSignals
@@ -60,6 +60,9 @@ class SignalsNode(JobNode):
             self._state.publish(message)
             self._autoware.report(state)
 
+    def waiting(self) -> bool:
+        return bool(self.values['command_timeout'] or (self._motion and not self._motion.at_rest))
+
     def summary(self) -> str:
         state = self._signaller.state
         names = (
@@ -79,10 +82,6 @@ class SignalsNode(JobNode):
 
     def _configure(self, changes: Values) -> None:
         self.values = self._signaller.values = {**self.values, **SCHEMA.parse(changes)}
-        if self._motion:
-            self.keep_time(SMOOTHING)
-        elif self.values['command_timeout']:
-            self.keep_time(self.values['command_timeout'])
         self.refresh()
         self._claim()
 

@@ -56,9 +56,10 @@ class StatusNode(JobNode):
                 ]
             )
 
-    def start(self, stop: object) -> None:
-        if timeouts := [rule.timeout for rule in self._rules if rule.timeout]:
-            self.keep_time(min(timeouts))
+    def waiting(self) -> bool:
+        """A time-out starts a rule for silence, and ends any other."""
+        timed = (rule for rule in self._rules if rule.timeout)
+        return any((rule in self._active) != (rule.when == 'silent') for rule in timed)
 
     def summary(self) -> str:
         return ', '.join(rule.name for rule in self._active)
