@@ -450,3 +450,16 @@ def test_the_model_refuses_a_wrong_sequence():
     chip.write(0x72, 0x00)
     assert 'within 200 ms' in chip.board.violations[1]
     assert chip.chip.model.eeprom.stored != FACTORY
+
+
+def test_leaving_a_pin_mode_to_darken_never_shows_the_stored_current():
+    bench = Bench(
+        'lp8545', max_current_ma=10, brightness_mode='pwm_input', direct_control={'OUT6': True}
+    )
+    bench.run(1)  # the pin is low, so the chip turns itself off
+    bench.watch()
+    bench.controller.deactivate()
+    bench.run(1)
+    assert not any(pin.duty for _, pins in bench.changes for pin in pins.values())
+    assert bench.chip.outputs['OUT6'].current_ma <= 10
+    assert bench.faults(latched=True) == []

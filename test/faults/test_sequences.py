@@ -231,7 +231,17 @@ class Sequence:
             twin.desk.configure(change)
         twin.run(settling)
         shown, wanted = mean_currents(bench), mean_currents(twin)
+        for light, look in self.winners():
+            if ramps and isinstance(look, Play):
+                # A ramp that is slower than the pattern keeps the level at which it began.
+                for output in self.moved_by(light):
+                    assert bool(shown.pop(output, 0)) == bool(wanted.pop(output, 0))
         assert shown == approx(wanted, abs=0.03 * self.limit)
+
+    def moved_by(self, light):
+        outputs = self.bench.desk.lights[light]
+        joined = self.bench.desk.values.get('join_backlights') and 'MAIN' in outputs
+        return (*outputs, 'SUB') if joined else outputs
 
     def check_levels(self):
         """A level is (component * brightness) ^ gamma, as near as the chip can show it."""

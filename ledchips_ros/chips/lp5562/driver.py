@@ -73,6 +73,7 @@ class Lp5562Driver(Driver):
         self.player.enabled = self.values['use_engines']
         for field in (*r.EXEC.values(), *r.MODE.values(), *r.ENG_SEL.values()):
             self.registers[field] = 0
+        self.registers.settle(r.ENABLE)  # the last write to it may have woken a reset chip
         self.registers.flush(_PWM)  # a level written since a brown-out would light at 17.5 mA
         self._switch_on()
         self.registers.flush([r.CONFIG])

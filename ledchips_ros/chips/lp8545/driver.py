@@ -105,9 +105,19 @@ class Lp8545Driver(EepromDriver):
 
     def _send_levels(self) -> None:
         if self.registers.on_chip(r.DEVICE_CONTROL) != self.registers[r.DEVICE_CONTROL]:
+            if self.registers[r.DEVICE_CONTROL] == AWAKE:
+                self._leave_pin_mode()
             self.registers.flush([r.DEVICE_CONTROL])
             self.registers.confirm(r.EEPROM)  # that write may have hidden a brown-out
         self.registers.flush((r.BRT.register, r.DIRECT_CONTROL))
+
+    def _leave_pin_mode(self) -> None:
+        """With its pin low the chip was off, and it starts with the stored current."""
+        wanted = self.registers.copy()
+        self.registers.forget()
+        self._wake()
+        self._replay()
+        self.registers.bytes = wanted.bytes
 
     def _wake(self) -> None:
         self.port.wake()
