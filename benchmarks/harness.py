@@ -106,9 +106,10 @@ class Stage(ExitStack):
     def run(self, nodes, program=('-m', 'ledchips_ros')):
         """`ledchips run` on the recorded board. Returns once every chip is there, or lit."""
         board = {'simulate': True, 'simulator_namespace': self.namespace}
-        rig = self.write_rig({name: {**values, **board} for name, values in nodes.items()})
+        on_board = {n: {**v, **board} for n, v in nodes.items() if v['type'] in chips.NAMES}
+        rig = self.write_rig({**nodes, **on_board})
         process = self.start(*program, 'run', rig, '--namespace', self.rig_namespace)
-        for name, values in nodes.items():
+        for name, values in on_board.items():
             first = 2 if 'idle_pattern' in values else 1
             wait_for(lambda n=name, first=first: self.board.count(self.device(n)) >= first)
         return process

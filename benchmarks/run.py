@@ -8,6 +8,7 @@ import commands
 import engines
 import patterns
 import scale
+import signals
 
 
 def main():
@@ -16,7 +17,7 @@ def main():
     os.environ.pop('PYTHONDONTWRITEBYTECODE', None)  # an installed package has its bytecode
     groups = (
         *(commands.latency, commands.burst, commands.stuck_bus),
-        *(patterns.at_rest, patterns.host_edges),
+        *(patterns.at_rest, patterns.host_edges, signals.hazard),
         *(scale.memory, scale.many_chips, scale.verbs),
         *(engines.engine_model, engines.compiler),
     )

@@ -14,8 +14,16 @@ WHITE: Rgb = (1.0, 1.0, 1.0)
 
 # Pillow knows every CSS name, but costs a node 2 MB. The pattern library needs only these.
 _COMMON = {
-    **{'off': '000', 'black': '000', 'white': 'fff', 'red': 'f00', 'lime': '0f0', 'blue': '00f'},
-    **{'yellow': 'ff0', 'cyan': '0ff', 'magenta': 'f0f', 'orange': 'ffa500'},
+    'off': '000',
+    'black': '000',
+    'white': 'fff',
+    'red': 'f00',
+    'lime': '0f0',
+    'blue': '00f',
+    'yellow': 'ff0',
+    'cyan': '0ff',
+    'magenta': 'f0f',
+    'orange': 'ffa500',
 }
 
 
