@@ -39,19 +39,22 @@ def show(look: Look, stop: StopSignal, duration: float | None, plan: bool = Fals
             if time.monotonic() >= end:
                 return
 
-    console = Console()
-    if not sys.stdout.isatty() or console.is_dumb_terminal:
+    if not sys.stdout.isatty() or Console().is_dumb_terminal:
         journal = Journal()
         for now in frames():
             for line in journal.news(now, *look()):
                 print(f'{now:6.2f}  {line}', flush=True)
         return
     drawn = None
-    with Live(console=console, auto_refresh=False) as live:
+    with (
+        # With PYTHONUNBUFFERED, Ctrl-C could cut the write that gives the cursor back.
+        open(sys.stdout.fileno(), 'w', encoding=sys.stdout.encoding, closefd=False) as screen,
+        Live(console=Console(file=screen), auto_refresh=False) as live,
+    ):
         for _ in frames():
             if (seen := look()) != drawn:
                 drawn = seen
-                live.update(picture(*seen, plan, console.width), refresh=True)
+                live.update(picture(*seen, plan, live.console.width), refresh=True)
 
 
 class Journal:

@@ -40,7 +40,7 @@ def load(tmp_path):
     return load
 
 
-@pytest.mark.parametrize('rig', shown_rigs())
+@pytest.mark.parametrize('rig', list(shown_rigs()))
 def test_every_rig_in_config_and_the_docs_is_valid(rig, load):
     assert (load_rig(rig) if isinstance(rig, Path) else load(rig)).entries
 
