@@ -104,7 +104,7 @@ def burst(quick):
                 1000 * (shown - time.monotonic() + time.time()) - nanoseconds / 1e6
             )
             memory.append(memory_mb(process))
-    sent_text = f'{statistics.median(since_sent):.3g}, {max(since_sent):.3g} ms'
+    sent_text = f'{statistics.median(since_sent):.3g}, {max(since_sent):.0f} ms'
     growth = memory[-1] - memory[len(memory) // 2 - 1]
     return [
         Row(

@@ -47,7 +47,7 @@ def _animate(buses, seconds):
 
 
 def many_chips(quick):
-    """The host plays a fade on every light. The pin changes show that no frames were dropped."""
+    """The host plays a fade on every light. The pin changes show whether it keeps up."""
     seconds = 6 if quick else 18  # whole periods
     starts, cpu, changes = zip(_animate(10, seconds), _animate(1, seconds), strict=True)
     return [

@@ -4,58 +4,59 @@ Taking a message from DDS costs a fifth of making a Python object of it. So colo
 and in a burst only the newest of each light and source is unpacked.
 """
 
-import math
 import struct
-import time
 from collections.abc import Callable, Hashable
+from typing import Any
 
 from rclpy.serialization import deserialize_message
 
 from ledchips_ros.msg import Color
 
-CROWDED = 0.0005  # seconds; a message that follows another this closely waits for the rest
 BURST = 64  # fewer than this are all unpacked, so that a bad one among them is reported
-MAX_WAITING = 4096
+MAX_BATCH = 4096  # an endless flood must leave the executor time for other work
 
 _LENGTH = struct.Struct('<I')
 
 
 class ColorInbox:
-    """For the executor's thread. `later` must queue behind the messages that have arrived."""
+    """Subscribes to ~/color, and gives `take` each message that still matters."""
 
     def __init__(
         self,
+        node: Any,
+        depth: int,
         take: Callable[[Color], None],
         is_sound: Callable[[Color], bool],
-        later: Callable[[Callable[[], None]], None],
     ) -> None:
         self._take = take
         self._is_sound = is_sound
-        self._later = later
-        self._waiting: list[bytes] = []
-        self._emptied_at = -math.inf
+        self._subscription = node.create_subscription(Color, '~/color', self.put, depth, raw=True)
 
-    def put(self, data: bytes) -> None:
-        self._waiting.append(data)
-        if len(self._waiting) == 1 and time.monotonic() - self._emptied_at < CROWDED:
-            self._later(self.empty)
-        elif len(self._waiting) in (1, MAX_WAITING):
-            self.empty()
-
-    def empty(self) -> None:
-        batch, self._waiting = self._waiting, []
-        coalesce = len(batch) >= BURST
-        replaced: set[Hashable] = set()
-        messages = []
-        for data in reversed(batch):
-            key = _light_and_source(data) if coalesce else None
-            if key not in replaced:
-                messages.append(deserialize_message(data, Color))
-                if coalesce and self._is_sound(messages[-1]):  # a bad one replaces nothing
-                    replaced.add(key)
-        for message in reversed(messages):
+    def put(self, first: bytes) -> None:
+        batch = [first]
+        while len(batch) < MAX_BATCH and (taken := self.next_waiting()):
+            batch.append(taken[0])
+        for message in newest(batch, self._is_sound):
             self._take(message)
-        self._emptied_at = time.monotonic()
+
+    def next_waiting(self) -> tuple[bytes, Any] | None:
+        """A message and its info, taken as an executor would; rclpy has no public way."""
+        taken: tuple[bytes, Any] | None = self._subscription.handle.take_message(Color, True)
+        return taken
+
+
+def newest(batch: list[bytes], is_sound: Callable[[Color], bool]) -> list[Color]:
+    """Unpack, in order, the messages that no later one replaces. A bad one replaces nothing."""
+    if len(batch) < BURST:
+        return [deserialize_message(data, Color) for data in batch]
+    replaced: set[Hashable] = set()
+    messages = []
+    for data in reversed(batch):
+        if (key := _light_and_source(data)) not in replaced:
+            messages.append(deserialize_message(data, Color))
+            if is_sound(messages[-1]):
+                replaced.add(key)
+    return messages[::-1]
 
 
 def _light_and_source(data: bytes) -> Hashable:

@@ -1,27 +1,17 @@
-import math
 import random
 
 from rclpy.serialization import serialize_message
 
 from ledchips_ros.msg import Color
 from ledchips_ros.nodes import color_inbox
-from ledchips_ros.nodes.color_inbox import ColorInbox
 
 
-def taken_from(messages, monkeypatch):
-    """What gets through when these arrive all at once, behind one that opens the burst."""
-    monkeypatch.setattr(color_inbox, 'CROWDED', math.inf)
-    taken, tasks = [], []
-    inbox = ColorInbox(taken.append, lambda message: message.red >= 0, tasks.append)
-    inbox.empty()
-    for message in messages:
-        inbox.put(serialize_message(message))
-    for task in tasks:
-        task()
-    return taken
+def taken_from(messages):
+    batch = [serialize_message(message) for message in messages]
+    return color_inbox.newest(batch, is_sound=lambda message: message.red >= 0)
 
 
-def test_a_burst_leaves_the_newest_of_each_light_and_source_in_order(monkeypatch):
+def test_a_burst_leaves_the_newest_of_each_light_and_source_in_order():
     chance = random.Random(1)
     names = ['', 'a', 'ab', 'abc', 'abcd', 'grün']  # every alignment
     messages, newest = [], {}
@@ -30,14 +20,14 @@ def test_a_burst_leaves_the_newest_of_each_light_and_source_in_order(monkeypatch
         message.header.frame_id = chance.choice(names)
         messages.append(message)
         newest[message.light, message.source] = message
-    assert taken_from(messages, monkeypatch) == sorted(newest.values(), key=lambda m: m.red)
+    assert taken_from(messages) == sorted(newest.values(), key=lambda m: m.red)
 
 
-def test_a_bad_colour_replaces_nothing(monkeypatch):
+def test_a_bad_colour_replaces_nothing():
     messages = [Color(red=float(red)) for red in (*range(100), -1)]
-    assert [message.red for message in taken_from(messages, monkeypatch)] == [99, -1]
+    assert [message.red for message in taken_from(messages)] == [99, -1]
 
 
-def test_a_few_are_all_looked_at(monkeypatch):
+def test_a_few_are_all_looked_at():
     messages = [Color(red=float(red)) for red in (-1, 1, 2)]
-    assert taken_from(messages, monkeypatch) == messages
+    assert taken_from(messages) == messages

@@ -16,7 +16,9 @@ from ledchips_ros.srv import SetPattern
 if TYPE_CHECKING:
     from ledchips_ros.nodes.chip import ChipNode
 
-QUEUE_DEPTH = 4000  # deep, or a burst for one light would push out another light's command
+# Deep, or a burst for one light would push out another light's command. Fast DDS has also stalled
+# when a queue overflowed while it was resending what a burst had lost.
+QUEUE_DEPTH = 20_000
 
 
 def terms_of(request: Any) -> Terms:
@@ -27,8 +29,7 @@ class Commands:
     def __init__(self, node: 'ChipNode') -> None:
         self._node = node
         self._desk = node.desk
-        colors = ColorInbox(self._listener(self._take_color), _is_sound, node.later)
-        node.create_subscription(Color, '~/color', colors.put, QUEUE_DEPTH, raw=True)
+        ColorInbox(node, QUEUE_DEPTH, self._listener(self._take_color), _is_sound)
         patterns = self._listener(self._take_pattern)
         node.create_subscription(Pattern, '~/pattern', patterns, QUEUE_DEPTH)
         node.create_subscription(ColorRGBA, '~/rgba', self._listener(self._take_rgba), 1)
