@@ -24,7 +24,7 @@ def main():
     known = {group.__name__: group for group in groups}
     parser = argparse.ArgumentParser(prog='scripts/benchmark', description=__doc__)
     parser.add_argument('names', nargs='*', metavar='NAME', help=f'of {", ".join(known)}')
-    parser.add_argument('--quick', action='store_true', help='3 minutes in place of 16')
+    parser.add_argument('--quick', action='store_true', help='a few minutes in place of 16')
     args = parser.parse_args()
     if strangers := set(args.names) - known.keys():
         parser.error(f'there is no benchmark {min(strangers)}; choose from {", ".join(known)}')
