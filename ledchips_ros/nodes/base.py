@@ -1,5 +1,7 @@
 """What all our nodes share."""
 
+import math
+import time
 from typing import Any
 
 from builtin_interfaces.msg import Time
@@ -8,11 +10,13 @@ from rclpy.clock import Clock, ClockType
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
+from ledchips_ros.errors import printable
 from ledchips_ros.nodes.stop import StopSignal
 from ledchips_ros.rig.types import belongs_to_ros
 from ledchips_ros.settings import Values
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+REFUSAL_WARNING_TIME = 5.0
 
 
 class Hosted:
@@ -46,6 +50,24 @@ def to_stamp(seconds: float) -> Time:
 
 def nanoseconds(stamp: Time) -> int:
     return int(stamp.sec * 1_000_000_000 + stamp.nanosec)
+
+
+class Refusals:
+    """A message on a topic has no reply, so its sender learns of a refusal from diagnostics."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.last = ''
+        self._at = -math.inf
+
+    def add(self, error: Exception) -> None:
+        self.count += 1
+        self.last = printable(str(error))
+        self._at = time.monotonic()
+
+    @property
+    def recent(self) -> bool:
+        return time.monotonic() - self._at < REFUSAL_WARNING_TIME
 
 
 class Diagnostics:

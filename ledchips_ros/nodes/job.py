@@ -1,6 +1,5 @@
 """What the signals and status nodes share: they listen to the robot, and claim lights."""
 
-import math
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -8,8 +7,8 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.node import Node
 
-from ledchips_ros.errors import InputError, printable
-from ledchips_ros.nodes.base import Diagnostics, Hosted, node_options, steady_timer
+from ledchips_ros.errors import InputError
+from ledchips_ros.nodes.base import Diagnostics, Hosted, Refusals, node_options, steady_timer
 from ledchips_ros.nodes.leases import Leases
 from ledchips_ros.nodes.listener import Listener
 from ledchips_ros.nodes.parameters import starting_values
@@ -18,7 +17,6 @@ from ledchips_ros.settings import Values
 
 TICK = 0.2  # seconds: how exactly a time-out is kept
 DISCOVERY_TIME = 5.0  # before a chip node counts as missing
-REFUSAL_WARNING_TIME = 5.0
 
 
 class JobNode(Hosted, Node):
@@ -33,7 +31,7 @@ class JobNode(Hosted, Node):
         self._diagnostics = Diagnostics(self)
         self._logged: list[str] = []
         self._started_at = time.monotonic()
-        self._refusal, self._refused_at, self._refusals = '', -math.inf, 0
+        self._refusals = Refusals()
         self._ticker = lease_timer(self, TICK, self.refresh)
         steady_timer(self, 1.0, self._every_second)
 
@@ -62,8 +60,7 @@ class JobNode(Hosted, Node):
             try:
                 take(message)
             except InputError as error:
-                self._refusal, self._refused_at = printable(str(error)), time.monotonic()
-                self._refusals += 1
+                self._refusals.add(error)
             else:
                 self.refresh()
 
@@ -83,8 +80,8 @@ class JobNode(Hosted, Node):
         warnings = [listener.problem for listener in self._listeners if listener.problem]
         if now - self._started_at > DISCOVERY_TIME:
             warnings += [f'the chip node {chip} is not there' for chip in self.leases.absent()]
-        if now - self._refused_at < REFUSAL_WARNING_TIME:
-            warnings.append(f'refused a message: {self._refusal}')
+        if self._refusals.recent:
+            warnings.append(f'refused a message: {self._refusals.last}')
         problems = errors + warnings
         for problem in problems:
             if problem not in self._logged:
@@ -94,7 +91,7 @@ class JobNode(Hosted, Node):
         self._diagnostics.publish(
             DiagnosticStatus.ERROR if errors else level,
             '; '.join(problems) or 'ok',
-            {'showing': self.summary(), 'refused messages': self._refusals},
+            {'showing': self.summary(), 'refused messages': self._refusals.count},
         )
 
     def stop(self) -> None:

@@ -11,15 +11,13 @@ from ledchips_ros.chips.findings import Finding
 from ledchips_ros.control.controller import Observer
 from ledchips_ros.control.faults import FaultLog, Record
 from ledchips_ros.control.views import LightView
-from ledchips_ros.errors import printable
 from ledchips_ros.msg import Fault, FaultStatus, LightState, LightStates
-from ledchips_ros.nodes.base import LATCHED, Diagnostics, steady_timer, to_stamp
+from ledchips_ros.nodes.base import LATCHED, Diagnostics, Refusals, steady_timer, to_stamp
 
 if TYPE_CHECKING:
     from ledchips_ros.nodes.chip import ChipNode
 
 REFUSAL_LOG_INTERVAL = 1.0
-REFUSAL_WARNING_TIME = 5.0
 
 
 class Reports(Observer):
@@ -30,9 +28,8 @@ class Reports(Observer):
         self._fault = node.create_publisher(FaultStatus, '~/fault', LATCHED)
         self._diagnostics = Diagnostics(node, f'{node.driver.chip.name} at {node.driver.link.name}')
         self._active: list[Finding] = []
-        self._refusals = 0
-        self._last_refusal = ''
-        self._refused_at = self._logged_at = -math.inf
+        self._refusals = Refusals()
+        self._logged_at = -math.inf
         steady_timer(node, 1.0, self._publish_diagnostics)
 
     def on_lights(self, lights: list[LightView]) -> None:
@@ -67,13 +64,10 @@ class Reports(Observer):
         self._fault.publish(message)
 
     def refuse(self, error: Exception) -> None:
-        """A command on a topic has no reply, so this is how its sender finds out."""
-        self._refusals += 1
-        self._last_refusal = printable(str(error))
-        self._refused_at = time.monotonic()
-        if self._refused_at - self._logged_at >= REFUSAL_LOG_INTERVAL:
-            self._logged_at = self._refused_at
-            self._node.get_logger().warning(f'refused a command: {self._last_refusal}')
+        self._refusals.add(error)
+        if (now := time.monotonic()) - self._logged_at >= REFUSAL_LOG_INTERVAL:
+            self._logged_at = now
+            self._node.get_logger().warning(f'refused a command: {self._refusals.last}')
             self._publish_diagnostics()
 
     def _publish_diagnostics(self) -> None:
@@ -81,14 +75,14 @@ class Reports(Observer):
         latched = ', '.join(_label(record.finding) for record in faults.latched)
         if active := faults.active:
             level, text = DiagnosticStatus.ERROR, '; '.join(_text(r.finding) for r in active)
-        elif time.monotonic() - self._refused_at < REFUSAL_WARNING_TIME:
-            level, text = DiagnosticStatus.WARN, f'refused a command: {self._last_refusal}'
+        elif self._refusals.recent:
+            level, text = DiagnosticStatus.WARN, f'refused a command: {self._refusals.last}'
         else:
             level, text = DiagnosticStatus.OK, 'ok' if self._node.active else 'not active'
         values = {
             'latched faults': latched,
-            'refused commands': self._refusals,
-            'last refusal': self._last_refusal,
+            'refused commands': self._refusals.count,
+            'last refusal': self._refusals.last,
         }
         self._diagnostics.publish(level, text, values)
 

@@ -61,7 +61,7 @@ def excuse_the_unknowable(bench):
     the chip's state do not count. Those about bits, timing and current always do.
     """
     device, step, inject = bench.chip, bench.controller.step, bench.chip.inject
-    violate, excused, stepping, cut = device.model.violate, [], False, False
+    violate, stepping, cut = device.model.violate, False, False
 
     def watched(action):
         def run():
@@ -81,12 +81,12 @@ def excuse_the_unknowable(bench):
 
     def judge(rule):
         always = any(word in rule for word in ('reserved', 'read-only', 'no register', 'it needs'))
-        (excused.append if cut and not always else violate)(rule)
+        if always or not cut:
+            violate(rule)
 
     bench.controller.step = watched(step)
     bench.controller.deactivate = watched(bench.controller.deactivate)
     device.inject, device.model.violate = watched_inject, judge
-    return excused
 
 
 class Sequence:
@@ -106,7 +106,7 @@ class Sequence:
         self.settings += [chip_schema(chip).find(name)[1] for name in ('gamma', 'brightness')]
         self.bench = Bench(chip, start=False, **self.rig)
         self.bench.chip.watch(self.check_currents)
-        self.excused = excuse_the_unknowable(self.bench)
+        excuse_the_unknowable(self.bench)
         self.bench.controller.activate()
         self.active = True
         self.changes = []
