@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Callable
 from concurrent.futures import Future
-from queue import Empty, SimpleQueue
+from queue import Empty, Queue
 from threading import Thread
 from typing import Any, TypeVar
 
@@ -21,7 +21,7 @@ class Worker:
     ) -> None:
         self._controller = controller
         self._on_crash = on_crash
-        self._inbox: SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None] = SimpleQueue()
+        self._inbox: Queue[tuple[Callable[[], Any], Future[Any]] | None] = Queue()
         self._woken = False
         self._stopping = False
         self.left_lit = False

@@ -4,7 +4,6 @@ import atexit
 import contextlib
 import signal
 import threading
-from queue import Empty, SimpleQueue
 
 from ledchips_ros.errors import LedchipsError, printable
 
@@ -15,7 +14,8 @@ class StopSignal:
     def __init__(self) -> None:
         self.requested = False
         self.failure: LedchipsError | None = None
-        self._bell: SimpleQueue[None] = SimpleQueue()  # unlike an Event, safe in a signal handler
+        self._gate = threading.Lock()  # unlike an Event, safe to open in a signal handler
+        self._gate.acquire()
         if threading.current_thread() is threading.main_thread():
             for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
                 if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
@@ -25,7 +25,8 @@ class StopSignal:
 
     def request(self) -> None:
         self.requested = True
-        self._bell.put(None)
+        with contextlib.suppress(RuntimeError):  # it is open already
+            self._gate.release()
 
     def fail(self, error: Exception) -> None:
         if not isinstance(error, LedchipsError):
@@ -36,6 +37,5 @@ class StopSignal:
     def wait(self, seconds: float | None = None) -> bool:
         """Whether to stop."""
         if not self.requested:
-            with contextlib.suppress(Empty):
-                self._bell.get(timeout=seconds)
+            self._gate.acquire(timeout=-1 if seconds is None else max(seconds, 0.0))
         return self.requested

@@ -8,7 +8,7 @@ import math
 import socket
 from collections.abc import Callable, Mapping
 from functools import partial
-from queue import Empty, SimpleQueue
+from queue import Empty, Queue
 from threading import Lock, Thread
 
 from ledchips_ros.bus.link import AddressInUse, RealClock
@@ -37,7 +37,7 @@ class Server:
         self.settings: dict[str, Values] = {}
         """What each chip's node was started with."""
         self._on_outputs = on_outputs
-        self._changes: SimpleQueue[Change | None] = SimpleQueue()
+        self._changes: Queue[Change | None] = Queue()
         self._due: dict[Device, float] = {}
         self._clients: dict[str, socket.socket] = {}
         self._serving: list[Thread] = []

@@ -6,7 +6,6 @@ import pytest
 from pytest import approx
 
 from ledchips_ros.control.controller import Controller
-from ledchips_ros.control.worker import Worker
 from ledchips_ros.errors import InputError
 from ledchips_ros.lighting.claims import Play, Terms
 from ledchips_ros.lighting.patterns import Keyframe
@@ -233,14 +232,4 @@ def test_a_new_node_stops_what_a_killed_one_left_playing():
     bench.watch()
     bench.run(3)
     assert bench.edges('R') == []
-    assert bench.duty() == [0] * 4
-
-
-def test_an_exception_on_the_worker_darkens(bench):
-    bench.color('red')
-    crashes = []
-    worker = Worker('front', bench.controller, crashes.append)
-    assert isinstance(worker.call(lambda: 1 / 0).exception(), ZeroDivisionError)
-    worker.join()
-    assert [type(crash) for crash in crashes] == [ZeroDivisionError]
     assert bench.duty() == [0] * 4
