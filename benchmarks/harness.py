@@ -17,6 +17,7 @@ import yaml
 from recorder import Recorder
 
 from ledchips_ros import chips
+from ledchips_ros.nodes import wheels
 
 FOLDER = Path(__file__).parent
 PATIENCE = 120.0
@@ -88,6 +89,7 @@ class Stage(ExitStack):
         self.callback(context.try_shutdown)
         self.node = rclpy.create_node('sender', namespace=self.namespace, context=context)
         self.callback(self.node.destroy_node)
+        self.callback(wheels.stop_discovery, self.node)
 
     def start(self, *arguments):
         process = subprocess.Popen(

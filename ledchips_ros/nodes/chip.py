@@ -16,7 +16,7 @@ from ledchips_ros.control.config import chip_schema, make_driver
 from ledchips_ros.control.controller import Controller
 from ledchips_ros.control.worker import Worker
 from ledchips_ros.errors import InputError, LedchipsError
-from ledchips_ros.nodes import features
+from ledchips_ros.nodes import features, replies
 from ledchips_ros.nodes.base import Hosted, node_options
 from ledchips_ros.nodes.parameters import Parameters, starting_values
 from ledchips_ros.nodes.reports import Reports
@@ -111,7 +111,7 @@ class ChipNode(Hosted, LifecycleNode):
             error = outcome.exception()
             reply.success, reply.message = error is None, str(error or reply.message)
             with contextlib.suppress(Exception):  # the caller has gone; the error type is private
-                send(reply, header)
+                replies.send(service, reply, header)
 
         def defer(begun: tuple['futures.Future[None]', Any], header: Any) -> None:
             begun[0].add_done_callback(partial(finish, reply=begun[1], header=header))
@@ -119,7 +119,7 @@ class ChipNode(Hosted, LifecycleNode):
         # The executor must not wait for the chip, and Jazzy's EventsExecutor cannot run a
         # coroutine as a service. So we take over the sending of the reply.
         service = self.create_service(kind, name, begin)
-        send, service.send_response = service.send_response, defer
+        service.send_response = defer
 
     def later(self, action: Callable[[], None]) -> None:
         """Run something on the executor's thread, from any other."""

@@ -14,6 +14,7 @@ from rclpy.task import Future
 
 from ledchips_ros import chips
 from ledchips_ros.errors import InputError, LedchipsError
+from ledchips_ros.nodes import replies, wheels
 from ledchips_ros.nodes.base import Hosted
 from ledchips_ros.nodes.stop import StopSignal
 from ledchips_ros.rig.file import Rig
@@ -49,6 +50,7 @@ class Host:
 
     def add(self, node: N) -> N:
         self.nodes.append(node)
+        replies.resend_for(node)
         self._executor.add_node(node)
         return node
 
@@ -89,6 +91,8 @@ class Host:
             clean_up.callback(rclpy.try_shutdown)
             for node in self.nodes:
                 clean_up.callback(node.destroy_node)
+            if self.nodes:
+                clean_up.callback(wheels.stop_discovery, self.nodes[0])
             clean_up.callback(self._stop_executor)
             for node in self.nodes:
                 clean_up.callback(node.finish)

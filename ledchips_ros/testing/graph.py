@@ -15,6 +15,8 @@ from rclpy.parameter import Parameter, parameter_value_to_python
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
 
+from ledchips_ros.nodes import wheels
+
 T = TypeVar('T')
 G = TypeVar('G', bound='Graph')
 
@@ -54,9 +56,10 @@ class Graph:
     def close(self) -> None:
         if self._open:
             self._open = False
-            self._executor.wake()
+            self._executor.create_task(lambda: None)  # wake() alone would not end spin_once
             self._thread.join()
             self._executor.shutdown()
+            wheels.stop_discovery(self.node)
             self.node.destroy_node()
             self._context.try_shutdown()
 
