@@ -57,7 +57,6 @@ def test_a_stamp_is_the_phase_origin_of_both_players(rig):
             (edge - origin + 0.25) % 0.5 - 0.25 for edge in rig.rising_edges(f'{node}/rgb', since)
         ]
         assert min(map(abs, lags[2:])) == approx(0, abs=0.01)  # load can only delay an edge
-    rig.set_input('front', 'clock_error', 0)
 
 
 def test_the_next_claim_shows_after_the_repeats(rig):

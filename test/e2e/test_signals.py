@@ -56,7 +56,6 @@ def test_a_turn_flashes_one_side_in_phase_whatever_is_repeated(rig):
     assert rig.state('front/left').on_chip
     assert not rig.rising_edges('front/right', since)
     assert state(rig).turn == VehicleSignals.LEFT
-    rig.set_input('front', 'clock_error', 0)
     switch_off(rig)
 
 

@@ -41,6 +41,7 @@ class Scenario(RigProbe):
     def __init__(self, *args, **kwargs):
         self._claims = set()
         self._injected = set()
+        self._off_clock = set()
         super().__init__(*args, **kwargs)
 
     def color(self, light, red=0.0, green=0.0, blue=0.0, **fields):
@@ -63,10 +64,17 @@ class Scenario(RigProbe):
         self._injected.add((node, fault, output))
         super().inject(node, fault, output, active)
 
+    def set_input(self, node, name, value):
+        if name == 'clock_error':
+            self._off_clock.add(node)
+        super().set_input(node, name, value)
+
     def tidy(self):
         """Leave the rig as the next scenario expects it. Parameters are the scenario's to undo."""
         for node, fault, output in self._injected:
             super().inject(node, fault, output, active=False)
+        while self._off_clock:
+            super().set_input(self._off_clock.pop(), 'clock_error', 0)
         for node, source in self._claims:
             # By topic first, or a colour that is still on its way could arrive afterwards.
             self.publish(f'{node}/color', Color(source=source, release=True))
