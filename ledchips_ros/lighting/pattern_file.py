@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 from ledchips_ros.errors import InputError, check_name, pick, printable, quote
+from ledchips_ros.files.document import mapping, top_level
 from ledchips_ros.files.places import config_file
 from ledchips_ros.files.yaml_file import read_yaml
 from ledchips_ros.lighting.color import parse_color, seconds
@@ -32,9 +32,7 @@ def read_patterns(path: str | Path) -> dict[str, Pattern]:
     try:
         if document is None:
             raise InputError('it is empty; start it with "patterns:"')
-        top = _mapping(document, ('patterns', 'format_version'), 'the file')
-        if (version := top.get('format_version', FORMAT_VERSION)) != FORMAT_VERSION:
-            raise InputError(f'format_version {quote(version)} needs a newer ledchips_ros')
+        top = top_level(document, ('patterns',), FORMAT_VERSION)
         if not isinstance(top.get('patterns'), dict):
             raise InputError('it needs a "patterns:" key, with the patterns by name under it')
     except InputError as error:
@@ -49,7 +47,7 @@ def read_patterns(path: str | Path) -> dict[str, Pattern]:
 
 
 def _pattern(name: str, body: object) -> Pattern:
-    entry = _mapping(body, ('keyframes', 'across'), 'a pattern')
+    entry = mapping(body, ('keyframes', 'across'), 'a pattern')
     frames = entry.get('keyframes')
     if not isinstance(frames, list):
         raise InputError('it needs "keyframes:", a list of entries like {color: red, hold: 0.5}')
@@ -65,7 +63,9 @@ def _pattern(name: str, body: object) -> Pattern:
 
 
 def _keyframe(body: object) -> Keyframe:
-    entry = _mapping(body, ('color', 'colour', 'fade', 'hold'), 'a keyframe')
+    if isinstance(body, dict) and (stray := next(filter(str.isdigit, map(str, body)), None)):
+        raise InputError(f'there is a stray {quote(stray)}; write numbers with a decimal point')
+    entry = mapping(body, ('color', 'colour', 'fade', 'hold'), 'a keyframe')
     if ('color' in entry) == ('colour' in entry):
         raise InputError('it needs one "color:"')
     return Keyframe(
@@ -73,11 +73,3 @@ def _keyframe(body: object) -> Keyframe:
         seconds(entry.get('fade', 0), 'fade'),
         seconds(entry.get('hold', 0), 'hold'),
     )
-
-
-def _mapping(body: object, keys: tuple[str, ...], what: str) -> dict[str, Any]:
-    if not isinstance(body, dict):
-        raise InputError(f'{what} must be a mapping with the key "{keys[0]}:", not {quote(body)}')
-    if stray := next((key for key in body if str(key).isdigit()), None):
-        raise InputError(f'there is a stray {quote(stray)}; write numbers with a decimal point')
-    return {pick(key, keys, 'key'): value for key, value in body.items()}

@@ -62,6 +62,9 @@ def test_a_pattern_file(read, text, encoding):
         ('hold: 0.7', 'hold: -1', 'hold must be 0 or more seconds'),
         ('hold: 0.7', 'hold: 0,7', 'decimal point'),
         ('patterns:', 'format_version: 2\npatterns:', 'needs a newer ledchips_ros'),
+        ('patterns:', 'format_version: 2\nscenes: []\npatterns:', 'needs a newer ledchips_ros'),
+        ('patterns:', 'format_version: one\npatterns:', "'one' should be 1"),
+        ('hold: 0.7', 'hold: 0.7, Hold: 2', 'one key in two spellings'),
         ('0.7}\n', '0.7}\n' + '      - {color: red}\n' * 255, 'the limit is 256'),
     ],
 )

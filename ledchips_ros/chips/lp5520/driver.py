@@ -9,6 +9,7 @@ from ledchips_ros.chips.findings import Finding
 from ledchips_ros.chips.lp5520 import memory_map as m
 from ledchips_ros.chips.lp5520 import registers as r
 from ledchips_ros.chips.lp5520.eeprom import Lp5520Port
+from ledchips_ros.chips.scales import Dac
 from ledchips_ros.chips.sensors import Pace, Reading
 from ledchips_ros.errors import InputError, SettingError
 from ledchips_ros.registers import Image, Register
@@ -247,6 +248,4 @@ def _trim(values: Values, output: str) -> int:
 
 
 def _current(values: Values, output: str, unset: int) -> int:
-    asked, limit = values.get(f'current_ma.{output}'), values.get('max_current_ma')
-    code = unset if asked is None else r.MILLIAMPS.encode(asked)
-    return code if limit is None else min(code, r.MILLIAMPS.encode_at_most(limit))
+    return Dac.chosen(r.MILLIAMPS, values, f'current_ma.{output}', r.MILLIAMPS.decode(unset)).top

@@ -8,9 +8,10 @@ from typing import Any
 
 from ledchips_ros.chips.spec import Chip
 from ledchips_ros.errors import InputError, SettingError, pick, quote
+from ledchips_ros.files.document import mapping, top_level
 from ledchips_ros.files.yaml_file import read_yaml
 from ledchips_ros.registers import Choice, Field, Image, Register, Table, Unit
-from ledchips_ros.settings import Number, as_address, as_number
+from ledchips_ros.settings import Number, as_address
 
 FORMAT_VERSION = 1
 CHECKED = 'from the layout file'
@@ -72,19 +73,17 @@ def corrected(chip: Chip, path: str | None) -> Chip:
 
 
 def corrected_table(table: Table, document: object) -> Table:
-    top = _mapping(document, ('fields', 'registers', 'format_version'), 'the file')
-    if as_number(version := top.get('format_version', FORMAT_VERSION)) != FORMAT_VERSION:
-        raise InputError(f'format_version {quote(version)} needs a newer ledchips_ros')
+    top = top_level(document, ('fields', 'registers'), FORMAT_VERSION)
     registers = {register.name: replace(register, reset=0) for register in table.registers.values()}
     fields = {}
-    bodies = _mapping(top.get('fields') or {}, table.fields, '"fields:"')
+    bodies = mapping(top.get('fields') or {}, table.fields, '"fields:"')
     for name, field in table.fields.items():
         try:
             fields[name] = _corrected_field(field, registers, bodies.get(name, {}))
         except InputError as error:
             raise InputError(f'fields.{name}: {error}') from None
         fields[name].register.reset |= fields[name].into(0, field.of(field.register.reset))
-    for name, body in _mapping(top.get('registers') or {}, registers, '"registers:"').items():
+    for name, body in mapping(top.get('registers') or {}, registers, '"registers:"').items():
         covered = reduce(or_, (f.mask for f in fields.values() if f.register is registers[name]), 0)
         try:
             _correct_register(registers[name], body, covered)
@@ -95,7 +94,7 @@ def corrected_table(table: Table, document: object) -> Table:
 
 
 def _correct_register(register: Register, body: object, covered: int) -> None:
-    entry = _mapping(body, ('address', 'reset'), 'a register')
+    entry = mapping(body, ('address', 'reset'), 'a register')
     register.reset = _byte(entry.get('reset', register.reset))
     if stray := register.reset & ~covered:
         raise InputError(f'its reset sets the bits 0x{stray:02X}, where no field is')
@@ -105,7 +104,7 @@ def _correct_register(register: Register, body: object, covered: int) -> None:
 
 def _corrected_field(field: Field, registers: dict[str, Register], body: object) -> Field:
     given = body if isinstance(body, dict) else {'bits': body}
-    entry = _mapping(given, ('bits', 'register', 'values'), 'a field')
+    entry = mapping(given, ('bits', 'register', 'values'), 'a field')
     register = registers[pick(entry.get('register', field.register.name), registers, 'register')]
     if register.volatile != field.register.volatile:
         raise InputError('GPIO_DATA holds DATA and nothing else')
@@ -173,13 +172,3 @@ def _check_clashes(registers: list[Register], fields: list[Field]) -> None:
 
 def _place(field: Field) -> str:
     return f'{field.name} {field.high}' + (f':{field.low}' if field.width > 1 else '')
-
-
-def _mapping(body: object, keys: Any, what: str) -> dict[str, Any]:
-    if not isinstance(body, dict):
-        given = 'empty' if body is None else quote(body)
-        raise InputError(f'{what} is {given}; it needs keys like "{next(iter(keys))}:"')
-    found = {pick(key, keys, 'key'): value for key, value in body.items()}
-    if len(found) < len(body):
-        raise InputError(f'{what} has one key in two spellings; remove one')
-    return found
