@@ -1,49 +1,85 @@
-"""Plots as PNG files. matplotlib is optional, so only this module imports it, and only on use."""
+"""PWM levels over time as a PNG. Pillow draws them: matplotlib takes a second to start."""
 
 import io
+import math
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
-from ledchips_ros.errors import LedchipsError
 from ledchips_ros.files.text import write_durably
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 COLORS = {'R': '#d62728', 'G': '#2ca02c', 'B': '#1f77b4'}
 Curve = tuple[Sequence[float], Sequence[float]]
 """Times in seconds, and the level from each of them on."""
 
-
-def new_figure(width: float = 8.0, height: float = 4.5) -> 'Figure':
-    """A figure of this many inches that needs no display."""
-    try:
-        from matplotlib.figure import Figure
-    except ImportError:
-        raise LedchipsError(
-            'plots need matplotlib; install it with "pip install matplotlib" '
-            'or "apt install python3-matplotlib"'
-        ) from None
-    return Figure(figsize=(width, height), dpi=100, constrained_layout=True)
-
-
-def save_png(figure: 'Figure', path: str | Path) -> None:
-    image = io.BytesIO()
-    figure.savefig(image, format='png', metadata={'Software': None})
-    write_durably(path, image.getvalue())
+# In pixels. Each row has a margin above level 255 and below level 0.
+WIDTH, LEFT, RIGHT = 800, 110, 780
+TOP, ROW, GAP, MARGIN, BOTTOM = 32, 120, 12, 6, 36
+LEVEL_TICKS = (0, 128, 255)
+INK, GRID, TINT = '#333333', '#e4e4e4', '28'
 
 
 def plot_levels(curves: Mapping[str, Curve], title: str, path: str | Path) -> None:
-    """Draw PWM levels from 0 to 255 over time, one row for each curve."""
-    figure = new_figure(height=0.9 + 1.2 * len(curves))
-    rows = figure.subplots(len(curves), sharex=True, squeeze=False)[:, 0]
-    for axes, (name, (times, levels)) in zip(rows, curves.items(), strict=True):
+    """Draw levels from 0 to 255, one row for each curve."""
+    from PIL import Image, ImageDraw
+
+    seconds = max(1e-6, *(times[-1] for times, _ in curves.values()))
+    ticks = {LEFT + round(t / seconds * (RIGHT - LEFT)): f'{t:g}' for t in time_ticks(seconds)}
+    floor = TOP + len(curves) * (ROW + GAP) - GAP
+    image = Image.new('RGB', (WIDTH, floor + GAP + BOTTOM), 'white')
+    draw = ImageDraw.Draw(image, 'RGBA')
+    font, large, middle = _font(13), _font(16), (LEFT + RIGHT) // 2
+
+    def label(x: float, y: float, text: str, anchor: str = 'mm') -> None:
+        draw.text((x, y), text, INK, font, anchor)
+
+    draw.text((middle, TOP // 2), title, INK, large, 'mm')
+    for row, (name, curve) in enumerate(curves.items()):
+        top = TOP + row * (ROW + GAP)
         color = COLORS.get(name, '#444444')
-        axes.step(times, levels, where='post', color=color, linewidth=1.2)
-        axes.fill_between(times, levels, step='post', color=color, alpha=0.15, linewidth=0)
-        axes.set(ylabel=name, ylim=(-10, 265), yticks=(0, 128, 255), xlim=(0, times[-1]))
-        axes.grid(alpha=0.3)
-    rows[0].set_title(title.replace('$', r'\$'))  # matplotlib reads $...$ as a formula
-    rows[-1].set_xlabel('seconds')
-    save_png(figure, path)
+        draw.text((LEFT - 32, _y(top, 191)), name, color, large, 'rm')
+        for level in LEVEL_TICKS:
+            draw.line((LEFT, _y(top, level), RIGHT, _y(top, level)), GRID)
+            label(LEFT - 6, _y(top, level), str(level), 'rm')
+        for x in ticks:
+            draw.line((x, top, x, top + ROW), GRID)
+        draw.rectangle((LEFT, top, RIGHT, top + ROW), outline=INK)
+        for x, (low, high) in enumerate(spans(curve, seconds, RIGHT - LEFT), LEFT):
+            draw.line((x, _y(top, low), x, _y(top, 0)), color + TINT)
+            draw.rectangle((x, _y(top, high) - 1, x + 1, _y(top, low)), color)
+    for x, text in ticks.items():
+        label(x, floor + GAP, text)
+    label(middle, floor + GAP + BOTTOM // 2, 'seconds')
+    png = io.BytesIO()
+    image.save(png, 'png')
+    write_durably(path, png.getvalue())
+
+
+def spans(curve: Curve, seconds: float, columns: int) -> list[tuple[float, float]]:
+    """The lowest and highest level in each column, so that no flash is too short to show."""
+    times, levels = curve
+    edges = (bisect_right(times, seconds * column / columns) for column in range(columns + 1))
+    held = (levels[max(first - 1, 0) : last] for first, last in pairwise(edges))
+    return [(min(part), max(part)) for part in held]
+
+
+def time_ticks(seconds: float) -> list[float]:
+    """From 0, at most eight steps of 1, 2 or 5 times a power of ten."""
+    decade = 10.0 ** math.floor(math.log10(seconds / 8))
+    step = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor * 8 >= seconds)
+    return [step * count for count in range(math.floor(seconds / step + 1e-3) + 1)]
+
+
+def _y(top: int, level: float) -> int:
+    return top + ROW - MARGIN - round(level / 255 * (ROW - 2 * MARGIN))
+
+
+def _font(size: int) -> Any:
+    from PIL import ImageFont
+
+    try:
+        return ImageFont.truetype('DejaVuSans.ttf', size)  # it has letters that Pillow's own lacks
+    except OSError:
+        return ImageFont.load_default(size)

@@ -1,16 +1,26 @@
 """A calibration as a picture: the fit, the PWM values, and the colour error before and after."""
 
+import io
 from pathlib import Path
 
 import numpy as np
 
 from ledchips_ros.calibration.balance import GOAL, Calibration
 from ledchips_ros.chips.lp5520.memory_map import COLDEST, HOTTEST, SEGMENT
-from ledchips_ros.plotting import COLORS, new_figure, save_png
+from ledchips_ros.errors import LedchipsError
+from ledchips_ros.files.text import write_durably
+from ledchips_ros.plotting import COLORS
 
 
 def plot_calibration(calibration: Calibration, path: str | Path) -> None:
-    figure = new_figure(9.0, 6.5)
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise LedchipsError(
+            'this plot needs matplotlib; install it with "pip install matplotlib" '
+            'or "apt install python3-matplotlib"'
+        ) from None
+    figure = Figure(figsize=(9.0, 6.5), dpi=100, constrained_layout=True)
     (fit, table), (before, after) = figure.subplots(2, 2, sharex=True)
     led, celsius = calibration.led, calibration.celsius
     degrees = np.arange(COLDEST, HOTTEST + 1.0)
@@ -30,4 +40,6 @@ def plot_calibration(calibration: Calibration, path: str | Path) -> None:
         axes.set_xticks(range(COLDEST, HOTTEST + 2, SEGMENT))
         axes.grid(alpha=0.3)
         axes.legend(fontsize='small')
-    save_png(figure, path)
+    png = io.BytesIO()
+    figure.savefig(png, format='png', metadata={'Software': None})
+    write_durably(path, png.getvalue())

@@ -1,6 +1,7 @@
 """From a CSV file to the pins of the model, and on to the colour of a simulated LED."""
 
 import random
+import sys
 from pathlib import Path
 
 import pytest
@@ -121,6 +122,12 @@ def test_the_plot(calibrate, tmp_path):
     calibrate(SAMPLE.read_text('utf-8'), '--plot', str(tmp_path / 'plot.png'))
     with Image.open(tmp_path / 'plot.png') as plot:
         assert (0xD6, 0x27, 0x28, 0xFF) in {color for _, color in plot.getcolors(1 << 20)}
+
+
+def test_a_plot_without_matplotlib_says_what_to_install(calibrate, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, 'matplotlib.figure', None)
+    calibrate(SAMPLE.read_text('utf-8'), '--plot', str(tmp_path / 'plot.png'), status=1)
+    assert 'pip install matplotlib' in calibrate.said
 
 
 def test_a_stray_measurement_is_pointed_out(calibrate):

@@ -86,15 +86,8 @@ def test_compile_says_why_not(tmp_path, capsys):
     ],
 )
 def test_plots_are_png_files(tmp_path, words, name):
-    pytest.importorskip('matplotlib')
     assert main(words) == 0
     assert (tmp_path / name).read_bytes().startswith(PNG)
-
-
-def test_a_plot_without_matplotlib_says_what_to_install(monkeypatch, capsys):
-    monkeypatch.setitem(sys.modules, 'matplotlib.figure', None)
-    assert main(['program', 'plot', 'blink.src']) == 1
-    assert 'pip install matplotlib' in capsys.readouterr().err
 
 
 def test_the_verbs_import_neither_ros_nor_numpy():
@@ -105,10 +98,9 @@ from ledchips_ros.cli import main
 for action in ('assemble', 'disassemble', 'check'):
     assert main(['program', action, 'blink.src']) == 0
 assert main(['pattern', 'compile', {LIBRARY!r}, 'sos']) == 0
-assert 'numpy' not in sys.modules
-main(['program', 'plot', 'blink.src'])
-main(['pattern', 'plot', {LIBRARY!r}, 'sos'])
-assert 'rclpy' not in sys.modules
+assert main(['program', 'plot', 'blink.src']) == 0
+assert main(['pattern', 'plot', {LIBRARY!r}, 'sos']) == 0
+assert not {{'rclpy', 'numpy'}} & set(sys.modules)
 """
     result = subprocess.run([sys.executable, '-c', script], capture_output=True, timeout=120)
     assert result.returncode == 0, result.stderr
