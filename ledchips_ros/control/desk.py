@@ -35,15 +35,14 @@ class Desk:
         self._idle: Claim | None = None
 
     def claim(
-        self, look: Look, light: str = '', terms: Terms = ANONYMOUS, age: float | None = None
+        self, look: Look, light: str = '', terms: Terms = ANONYMOUS, origin: float | None = None
     ) -> Claim:
-        """`age` is how long ago a stamped pattern's origin was."""
+        """`origin` is when a stamped pattern's first cycle begins, on the desk's clock."""
         check_name(terms.source, 'source')
         seconds(terms.timeout, 'timeout')
         lights = self._available(light)
         with self._lock:
-            now = self._now()
-            return self._claims.add(look, lights, terms, now, None if age is None else now - age)
+            return self._claims.add(look, lights, terms, self._now(), origin)
 
     def release(self, light: str = '', source: str = '') -> None:
         lights = self._named(light)

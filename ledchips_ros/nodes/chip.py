@@ -21,6 +21,7 @@ from ledchips_ros.nodes.base import Hosted, node_options
 from ledchips_ros.nodes.parameters import Parameters, starting_values
 from ledchips_ros.nodes.reports import Reports
 from ledchips_ros.nodes.stop import StopSignal
+from ledchips_ros.nodes.timing import ros_time, wall_clock_lead
 from ledchips_ros.settings import Values
 from ledchips_ros.sim import client
 
@@ -126,6 +127,10 @@ class ChipNode(Hosted, LifecycleNode):
         if executor := self.executor:
             executor.create_task(action)
 
+    def origin_of(self, stamp: int) -> float:
+        """A ROS time in nanoseconds, on the desk's clock."""
+        return stamp / 1e9 - (0.0 if self.controller.host_only else wall_clock_lead())
+
     def require_active(self) -> None:
         if not self.active:
             raise InputError('the node is not active; configure and activate it')
@@ -195,9 +200,7 @@ class ChipNode(Hosted, LifecycleNode):
 
     def _pattern_time(self) -> float:
         """Simulated time if ROS has it. Else a clock that a step of the wall clock cannot move."""
-        if self.controller.host_only:
-            return float(self.get_clock().now().nanoseconds / 1e9)
-        return time.monotonic()
+        return ros_time(self) if self.controller.host_only else time.monotonic()
 
     def _follow_clock(self) -> None:
         clock = self.get_clock()

@@ -15,6 +15,7 @@ from ledchips_ros.msg import Outputs
 from ledchips_ros.nodes.base import Hosted, to_stamp
 from ledchips_ros.nodes.markers import Markers
 from ledchips_ros.nodes.stop import StopSignal
+from ledchips_ros.nodes.timing import wall_clock_lead
 from ledchips_ros.rig.file import SIMULATOR, Rig, load_rig
 from ledchips_ros.sim import Device
 from ledchips_ros.sim.server import Server
@@ -63,7 +64,7 @@ class SimulatorNode(Hosted, Node):
             duty=[output.duty for output in outputs.values()],
             current_ma=[output.current_ma for output in outputs.values()],
         )
-        message.header.stamp = to_stamp(when - time.monotonic() + time.time())
+        message.header.stamp = to_stamp(when + wall_clock_lead())
         self._outputs[device].publish(message)
 
     def _serve(self, kind: Any, name: str, handler: Callable[[Device, Any, Any], None]) -> None:

@@ -1,10 +1,24 @@
-"""The clock of leases and time-outs: simulated time if there is any, else a steady one."""
+"""The clock of claims and time-outs: simulated time if there is any, else a steady one."""
 
 import time
 from collections.abc import Callable
 from typing import Any
 
 from ledchips_ros.nodes.base import steady_timer
+
+
+def wall_clock_lead() -> float:
+    """How far the wall clock is ahead of the steady one.
+
+    A thread that is held up between reading the two gets it wrong by that long, which would put a
+    lamp out of phase. So this is the quickest of three readings.
+    """
+
+    def reading() -> tuple[float, float]:
+        before, wall, after = time.monotonic(), time.time(), time.monotonic()
+        return after - before, wall - (before + after) / 2
+
+    return min(reading(), reading(), reading())[1]
 
 
 def ros_time(node: Any) -> float:

@@ -51,11 +51,9 @@ class Bench(Observer):
 
     def play(self, name='', light='', *, keyframes=(), repeat=0, origin=None, period=0.0, **terms):
         """Returns whether the chip plays it, and why not. `origin` is a stamp, in board time."""
-        stamp, age = (
-            (0, None) if origin is None else (1 + int(origin * 1e9), self.board.now - origin)
-        )
+        stamp = 0 if origin is None else 1 + int(origin * 1e9)
         look = Play(self.desk.pattern(name, keyframes, period=period), repeat=repeat, stamp=stamp)
-        return self.controller.placement(self.desk.claim(look, light, Terms(**terms), age))
+        return self.controller.placement(self.desk.claim(look, light, Terms(**terms), origin))
 
     def release(self, light='', source=''):
         self.desk.release(light, source)

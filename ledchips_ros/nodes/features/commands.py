@@ -75,8 +75,8 @@ class Commands:
         )
         stamp = nanoseconds(message.header.stamp)
         look = Play(pattern, share(message.brightness, 'brightness'), message.repeat, stamp)
-        age = (self._node.get_clock().now().nanoseconds - stamp) / 1e9 if stamp else None
-        return self._desk.claim(look, message.light, terms_of(message), age)
+        origin = self._node.origin_of(stamp) if stamp else None
+        return self._desk.claim(look, message.light, terms_of(message), origin)
 
     def _set_pattern(self, request: Any, reply: Any) -> None:
         if claim := self._take_pattern(request.pattern):
