@@ -16,6 +16,7 @@ from ledchips_ros.srv import SetPattern
 from ledchips_ros.testing import RigProbe
 
 FOLDER = Path(__file__).parents[1] / 'e2e'
+LAST = 'tidy'
 
 
 def modules():
@@ -75,17 +76,26 @@ class Scenario(RigProbe):
             super().inject(node, fault, output, active=False)
         while self._off_clock:
             super().set_input(self._off_clock.pop(), 'clock_error', 0)
-        for node, source in self._claims:
-            # By topic first, or a colour that is still on its way could arrive afterwards.
-            self.publish(f'{node}/color', Color(source=source, release=True))
-            self.wait_until(lambda n=node, s=source: not self._shows(n, s), f'{node} to release')
+        for node in {node for node, _ in self._claims}:
+            self._release(node, [source for other, source in self._claims if other == node])
         for node in {node for node, _, _ in self._injected}:
             self.call(Trigger, f'{node}/clear_faults')
         self._claims.clear()
         self._injected.clear()
         self.assert_no_violations()
 
-    def _shows(self, node, source):
-        self.call(SetPattern, f'{node}/set_pattern', pattern=Pattern(source=source, release=True))
-        lights = self.latest(LightStates, f'{node}/state').lights
-        return any(s.source == source and (source or s.red or s.green or s.blue) for s in lights)
+    def _release(self, node, sources):
+        """Topics and services keep no order between them, so nothing may be left on its way.
+
+        A last colour, once it shows, proves that those before it have arrived.
+        """
+
+        def last_shows():
+            return any(s.source == LAST for s in self.latest(LightStates, f'{node}/state').lights)
+
+        self.publish(f'{node}/color', Color(source=LAST, priority=255))
+        self.wait_until(last_shows, f'{node} to take its colours')
+        for source in (*sources, LAST):
+            release = Pattern(source=source, release=True)
+            assert self.call(SetPattern, f'{node}/set_pattern', pattern=release).success
+        self.wait_until(lambda: not last_shows(), f'{node} to release')
