@@ -1,6 +1,7 @@
 """Patterns and engine programs, from topic to pin."""
 
 import time
+from itertools import pairwise
 
 from pytest import approx
 
@@ -51,12 +52,18 @@ def test_a_stamp_is_the_phase_origin_of_both_players(rig):
         assert rig.play(f'{node}/rgb', 'blink', header=header, period=0.5, source='me').success
     rig.wait_until(lambda: rig.state('front/rgb').on_chip)
     since = time.time()
-    for node in ('front', 'rear'):
-        rig.wait_until(lambda n=node: len(rig.rising_edges(f'{n}/rgb', since)) >= 5)
-        lags = [
-            (edge - origin + 0.25) % 0.5 - 0.25 for edge in rig.rising_edges(f'{node}/rgb', since)
-        ]
-        assert min(map(abs, lags[2:])) == approx(0, abs=0.01)  # load can only delay an edge
+
+    def lags(light):
+        return [(edge - origin + 0.25) % 0.5 - 0.25 for edge in rig.rising_edges(light, since)[2:]]
+
+    def in_step(light):
+        """Twice running, which a chip on its own slow clock never is. Load can delay any edge."""
+        return any(pair == approx((0, 0), abs=0.01) for pair in pairwise(lags(light)))
+
+    rig.wait_until(
+        lambda: in_step('front/rgb') and in_step('rear/rgb'),
+        lambda: f'edges on the stamp: they lag by {lags("front/rgb")} and {lags("rear/rgb")}',
+    )
 
 
 def test_the_next_claim_shows_after_the_repeats(rig):
