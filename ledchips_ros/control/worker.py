@@ -1,13 +1,13 @@
 """A thread for each chip, so that a slow or stuck one holds up nothing else."""
 
-import contextlib
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
-from queue import Empty, Queue
 from threading import Thread
 from typing import Any, TypeVar
 
 from ledchips_ros.control.controller import Controller
+from ledchips_ros.control.doorbell import Doorbell
 from ledchips_ros.errors import InputError, LedchipsError
 
 T = TypeVar('T')
@@ -21,8 +21,8 @@ class Worker:
     ) -> None:
         self._controller = controller
         self._on_crash = on_crash
-        self._inbox: Queue[tuple[Callable[[], Any], Future[Any]] | None] = Queue()
-        self._woken = False
+        self._jobs: deque[tuple[Callable[[], Any], Future[Any]]] = deque()
+        self._bell = Doorbell()
         self._stopping = False
         self.left_lit = False
         """The chip could not be darkened at the end."""
@@ -31,24 +31,23 @@ class Worker:
 
     def wake(self) -> None:
         """Step soon. A thousand calls meanwhile are one step."""
-        if not self._woken:
-            self._woken = True
-            self._inbox.put(None)
+        self._bell.ring()
 
     def call(self, job: Callable[[], T]) -> 'Future[T]':
         """Run a job between two steps."""
         future: Future[T] = Future()
-        if self._stopping or self._inbox.qsize() > MAX_JOBS:
+        if self._stopping or len(self._jobs) > MAX_JOBS:
             why = 'is stopping' if self._stopping else f'has {MAX_JOBS} requests waiting'
             future.set_exception(InputError(f'the node {why}'))
         else:
-            self._inbox.put((job, future))
+            self._jobs.append((job, future))
+            self._bell.ring()
         return future
 
     def stop(self) -> None:
         """Finish the job in hand, which may be an EEPROM burn, then darken and end."""
         self._stopping = True
-        self._inbox.put(None)
+        self._bell.ring()
 
     def join(self) -> None:
         self._thread.join()
@@ -56,12 +55,11 @@ class Worker:
     def _run(self) -> None:
         try:
             while not self._stopping:
-                self._woken = False
                 wait = self._controller.step()
-                with contextlib.suppress(Empty):
-                    item = self._inbox.get(timeout=min(wait, 3600))
-                    if item:
-                        self._do(*item)
+                if not self._jobs:
+                    self._bell.wait(min(wait, 3600))
+                if self._jobs:
+                    self._do(*self._jobs.popleft())
         except Exception as error:
             self._on_crash(error)
         finally:
@@ -83,6 +81,5 @@ class Worker:
         except Exception as error:
             self.left_lit = True
             self._on_crash(error)
-        while not self._inbox.empty():
-            if item := self._inbox.get():
-                item[1].set_exception(InputError('the node has stopped'))
+        while self._jobs:
+            self._jobs.popleft()[1].set_exception(InputError('the node has stopped'))

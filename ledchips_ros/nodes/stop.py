@@ -1,10 +1,10 @@
 """The request to stop, from a signal or from any thread."""
 
 import atexit
-import contextlib
 import signal
 import threading
 
+from ledchips_ros.control.doorbell import Doorbell
 from ledchips_ros.errors import LedchipsError, printable
 
 
@@ -14,8 +14,7 @@ class StopSignal:
     def __init__(self) -> None:
         self.requested = False
         self.failure: LedchipsError | None = None
-        self._gate = threading.Lock()  # unlike an Event, safe to open in a signal handler
-        self._gate.acquire()
+        self._bell = Doorbell()
         if threading.current_thread() is threading.main_thread():
             for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
                 if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
@@ -25,8 +24,7 @@ class StopSignal:
 
     def request(self) -> None:
         self.requested = True
-        with contextlib.suppress(RuntimeError):  # it is open already
-            self._gate.release()
+        self._bell.ring()
 
     def fail(self, error: Exception) -> None:
         if not isinstance(error, LedchipsError):
@@ -37,5 +35,5 @@ class StopSignal:
     def wait(self, seconds: float | None = None) -> bool:
         """Whether to stop."""
         if not self.requested:
-            self._gate.acquire(timeout=-1 if seconds is None else max(seconds, 0.0))
+            self._bell.wait(seconds)
         return self.requested
