@@ -8,8 +8,9 @@ from ledchips_ros.errors import InputError
 from ledchips_ros.lighting.claims import Claim, Play, Solid, Terms
 from ledchips_ros.lighting.color import Rgb, seconds, share
 from ledchips_ros.lighting.patterns import MAX_KEYFRAMES, Keyframe
-from ledchips_ros.msg import Color, Pattern
+from ledchips_ros.msg import Pattern
 from ledchips_ros.nodes.base import nanoseconds
+from ledchips_ros.nodes.color_bytes import ColorFields
 from ledchips_ros.nodes.color_inbox import ColorInbox
 from ledchips_ros.srv import SetPattern
 
@@ -46,7 +47,7 @@ class Commands:
 
         return listen
 
-    def _take_color(self, message: Color) -> None:
+    def _take_color(self, message: ColorFields) -> None:
         if message.release:
             self._desk.release(message.light, message.source)
             return
@@ -86,12 +87,12 @@ class Commands:
             reply.message = 'released'
 
 
-def _solid(message: Color) -> Solid:
+def _solid(message: ColorFields) -> Solid:
     color = _checked(message.red, message.green, message.blue)
     return Solid(color, share(message.brightness, 'brightness'), seconds(message.fade, 'fade'))
 
 
-def _is_sound(message: Color) -> bool:
+def _is_sound(message: ColorFields) -> bool:
     try:
         _solid(message)
         seconds(message.timeout, 'timeout')
