@@ -53,6 +53,10 @@ class OtherComputer(Processes):
             ip('link set lo up', enter)
             ip(f'address add 192.0.2.{address}/30 dev {end}', enter)
             ip(f'link set {end} up', enter)
+        # The carrier can take a second, and Fast DDS ignores an interface that had none at start.
+        deadline = time.monotonic() + PATIENCE
+        while not all('state UP' in ip('link show', enter) for enter in ([], self._enter)):
+            assert time.monotonic() < deadline, 'the link did not come up'
 
     def start(self, *command, **options):
         return super().start(*self._enter, *command, **options)
@@ -62,7 +66,7 @@ class OtherComputer(Processes):
 
 
 def ip(words, enter=()):
-    subprocess.run([*enter, 'ip', *words.split()], check=True)
+    return subprocess.check_output([*enter, 'ip', *words.split()], text=True)
 
 
 def scenario(rig, other, seconds_cut):
