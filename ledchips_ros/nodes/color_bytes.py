@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from rclpy.serialization import deserialize_message
 
+from ledchips_ros.errors import InputError
 from ledchips_ros.msg import Color
 
 _LITTLE_ENDIAN_CDR = b'\x00\x01'
@@ -38,8 +39,7 @@ def read_color(data: bytes) -> ColorFields:
         lease = _LEASE.unpack_from(data, priority_at // 4 * 4 + 4)
         return ColorFields._make((_text(light), *look, _text(source), data[priority_at], *lease))
     except (struct.error, ValueError):
-        message = deserialize_message(data, Color)
-        return ColorFields._make(getattr(message, name) for name in ColorFields._fields)
+        return _read_with_rclpy(data)
 
 
 def light_and_source(data: bytes) -> Hashable:
@@ -48,6 +48,16 @@ def light_and_source(data: bytes) -> Hashable:
         return _find(data)[::2]
     except (struct.error, ValueError):
         return object()
+
+
+def _read_with_rclpy(data: bytes) -> ColorFields:
+    try:
+        message = deserialize_message(data, Color)
+    except RuntimeError:  # rclpy's own error type is private
+        raise InputError(
+            'the message is no Color; build its publisher against this version of ledchips_ros'
+        ) from None
+    return ColorFields._make(getattr(message, name) for name in ColorFields._fields)
 
 
 def _find(data: bytes) -> tuple[bytes, int, bytes, int]:

@@ -4,21 +4,21 @@ from collections.abc import Callable, Hashable
 from typing import Any
 
 from ledchips_ros.msg import Color
-from ledchips_ros.nodes.color_bytes import ColorFields, light_and_source, read_color
+from ledchips_ros.nodes.color_bytes import light_and_source
 
 BURST = 64  # fewer than this are all passed on, so that a bad one among them is reported
 MAX_BATCH = 4096  # an endless flood must leave the executor time for other work
 
 
 class ColorInbox:
-    """Subscribes to ~/color, and gives `take` each message that still matters."""
+    """Subscribes to ~/color, and gives `take` the bytes of each message that still matters."""
 
     def __init__(
         self,
         node: Any,
         depth: int,
-        take: Callable[[ColorFields], None],
-        is_sound: Callable[[ColorFields], bool],
+        take: Callable[[bytes], None],
+        is_sound: Callable[[bytes], bool],
     ) -> None:
         self._take = take
         self._is_sound = is_sound
@@ -37,15 +37,15 @@ class ColorInbox:
         return taken
 
 
-def newest(batch: list[bytes], is_sound: Callable[[ColorFields], bool]) -> list[ColorFields]:
+def newest(batch: list[bytes], is_sound: Callable[[bytes], bool]) -> list[bytes]:
     """The colours that no later one replaces, in order. A bad one replaces nothing."""
     if len(batch) < BURST:
-        return list(map(read_color, batch))
+        return batch
     replaced: set[Hashable] = set()
-    colors = []
+    kept = []
     for data in reversed(batch):
         if (key := light_and_source(data)) not in replaced:
-            colors.append(read_color(data))
-            if is_sound(colors[-1]):
+            kept.append(data)
+            if is_sound(data):
                 replaced.add(key)
-    return colors[::-1]
+    return kept[::-1]

@@ -8,6 +8,7 @@ from lifecycle_msgs.msg import State, Transition
 from lifecycle_msgs.srv import ChangeState, GetState
 from pytest import approx
 from rcl_interfaces.srv import DescribeParameters
+from rclpy.serialization import serialize_message
 from std_msgs.msg import ColorRGBA
 from std_srvs.srv import Trigger
 
@@ -104,6 +105,16 @@ def test_a_bad_command_changes_nothing_and_is_reported(rig):
     assert status.level == DiagnosticStatus.WARN
     assert status.message.isprintable()
     assert rig.levels('front/rgb') == (0, 1, 0)
+
+
+def test_bytes_that_are_no_colour_are_refused_and_the_node_goes_on(rig):
+    rig.assert_diagnostic('rear', 'ok')
+    rig.color('rear/', 0, 0, 1)
+    rig.wait_until(lambda: rig.pins('rear')['B'].duty == 1)
+    rig.publisher(Color, 'rear/color').publish(serialize_message(Color(red=1.0))[:-12])
+    rig.color('rear/', 0, 1, 0)
+    rig.wait_until(lambda: rig.pins('rear')['G'].duty == 1)
+    rig.assert_diagnostic('rear', 'warn', 'the message is no Color')
 
 
 def test_a_parameter_reads_back_as_it_is_in_effect(rig):

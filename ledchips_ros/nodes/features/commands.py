@@ -10,7 +10,7 @@ from ledchips_ros.lighting.color import Rgb, seconds, share
 from ledchips_ros.lighting.patterns import MAX_KEYFRAMES, Keyframe
 from ledchips_ros.msg import Pattern
 from ledchips_ros.nodes.base import nanoseconds
-from ledchips_ros.nodes.color_bytes import ColorFields
+from ledchips_ros.nodes.color_bytes import ColorFields, read_color
 from ledchips_ros.nodes.color_inbox import ColorInbox
 from ledchips_ros.srv import SetPattern
 
@@ -47,7 +47,8 @@ class Commands:
 
         return listen
 
-    def _take_color(self, message: ColorFields) -> None:
+    def _take_color(self, data: bytes) -> None:
+        message = read_color(data)
         if message.release:
             self._desk.release(message.light, message.source)
             return
@@ -92,8 +93,9 @@ def _solid(message: ColorFields) -> Solid:
     return Solid(color, share(message.brightness, 'brightness'), seconds(message.fade, 'fade'))
 
 
-def _is_sound(message: ColorFields) -> bool:
+def _is_sound(data: bytes) -> bool:
     try:
+        message = read_color(data)
         _solid(message)
         seconds(message.timeout, 'timeout')
     except InputError:
