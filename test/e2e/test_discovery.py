@@ -28,6 +28,9 @@ def probe(processes):
 def test_a_client_that_is_discovered_late_gets_its_replies(processes, probe):
     front = processes.node('front')
     probe.wait_until(lambda: probe.play('front/rgb', 'solid', red=1.0).success)
+    services = ((GetState, 'front/get_state'), (Trigger, 'front/clear_faults'))
+    for kind, service in services:  # a request to a service that is not discovered yet is lost
+        probe.call(kind, service)
     # The news of the clients' reply readers has to queue behind that of a crowd of other readers.
     front.send_signal(signal.SIGSTOP)
     try:
@@ -35,7 +38,7 @@ def test_a_client_that_is_discovered_late_gets_its_replies(processes, probe):
             probe.node.create_subscription(Bool, f'crowd_{number}', lambda _: None, 1)
         state, cleared = (
             probe.node.create_client(kind, service).call_async(kind.Request())
-            for kind, service in ((GetState, 'front/get_state'), (Trigger, 'front/clear_faults'))
+            for kind, service in services
         )
     finally:
         front.send_signal(signal.SIGCONT)
