@@ -15,9 +15,9 @@ import time
 
 from harness import Row, limit_row
 
-from ledchips_ros.engine.compiler import DoesNotFit, compile_track
-from ledchips_ros.engine.instructions import CLOCK_HZ, Program
-from ledchips_ros.engine.machine import Machine
+from ledchips_ros.chips.lp5562.engine.compiler import DoesNotFit, compile_track
+from ledchips_ros.chips.lp5562.engine.instructions import CLOCK_HZ, Program
+from ledchips_ros.chips.lp5562.engine.machine import Machine
 from ledchips_ros.lighting.pattern_file import library
 from ledchips_ros.lighting.patterns import Keyframe, Pattern
 

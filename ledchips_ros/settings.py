@@ -1,7 +1,7 @@
 """Settings as data: the source of ROS parameters, rig validation and the reference pages."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -149,6 +149,20 @@ class ListOf(Kind):
 
 
 @dataclass(frozen=True)
+class Checked(Kind):
+    """Whatever a function accepts."""
+
+    check: Callable[[Any], Any]
+    what: str
+
+    def parse(self, value: object) -> Any:
+        return self.check(value)
+
+    def describe(self) -> str:
+        return self.what
+
+
+@dataclass(frozen=True)
 class Setting:
     name: str
     """Dotted. A part that is `*` stands for a name of the user's choosing."""
@@ -163,6 +177,11 @@ class Setting:
     @property
     def description(self) -> str:
         return self.doc if self.grade == 'confirmed' else f'{self.doc} [{self.grade}]'
+
+
+def fixed(name: str, kind: Kind, default: Any, doc: str) -> Setting:
+    """Describe a setting that cannot change after the node has started."""
+    return Setting(name, kind, default, doc, fixed=True)
 
 
 class Schema:

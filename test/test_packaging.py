@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 import pytest
 from ament_index_python import get_package_prefix, get_package_share_directory
 
-from ledchips_ros.nodes.kinds import NODE_CLASSES
+from ledchips_ros.nodes.kinds import NODE_KINDS
 
 ROOT = Path(__file__).resolve().parents[1]
 REQUIREMENTS = ROOT / 'scripts' / 'requirements'
@@ -61,7 +61,7 @@ def test_importing_the_package_does_not_import_ros():
 def test_every_node_has_an_executable():
     folder = Path(get_package_prefix('ledchips_ros'), 'lib', 'ledchips_ros')
     chips = [path.parent.name for path in ROOT.glob('ledchips_ros/chips/lp*/driver.py')]
-    for node in [*chips, *NODE_CLASSES]:
+    for node in [*chips, *NODE_KINDS]:
         assert os.access(folder / f'{node}_node', os.X_OK), node
 
 

@@ -1,27 +1,22 @@
 """The chips. Each is a folder here with registers.py, driver.py and model.py."""
 
-import pkgutil
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ledchips_ros.errors import pick
+from ledchips_ros.registry import Registry
 
 if TYPE_CHECKING:
     from ledchips_ros.chips.driver import Driver
     from ledchips_ros.chips.model import Model
 
-NAMES = tuple(m.name for m in pkgutil.iter_modules(__path__) if m.ispkg and m.name.startswith('lp'))
+DRIVERS: Registry[type['Driver']] = Registry('chips/lp*/driver.py', '{Name}Driver')
+MODELS: Registry[type['Model']] = Registry('chips/lp*/model.py', '{Name}Model')
+NAMES = tuple(DRIVERS)
 
 
 def driver_class(chip: str) -> type['Driver']:
-    name = pick(chip, NAMES, 'chip')
-    found: type[Driver] = getattr(
-        import_module(f'{__name__}.{name}.driver'), f'{name.title()}Driver'
-    )
-    return found
+    return DRIVERS[pick(chip, NAMES, 'chip')]
 
 
 def model_class(chip: str) -> type['Model']:
-    name = pick(chip, NAMES, 'chip')
-    found: type[Model] = getattr(import_module(f'{__name__}.{name}.model'), f'{name.title()}Model')
-    return found
+    return MODELS[pick(chip, NAMES, 'chip')]

@@ -4,13 +4,13 @@ import argparse
 import sys
 from typing import Any
 
-from ledchips_ros.calibration.balance import GOAL, Calibration, Goal
-from ledchips_ros.calibration.plot import plot_calibration
 from ledchips_ros.chips.lp5520 import memory_map as m
+from ledchips_ros.chips.lp5520.calibration.balance import GOAL, Calibration, Goal
+from ledchips_ros.chips.lp5520.calibration.measurements import read_measurements
+from ledchips_ros.chips.lp5520.calibration.plot import plot_calibration
 from ledchips_ros.chips.lp5520.registers import MILLIAMPS
 from ledchips_ros.cli.image_output import add_output, over_base, write_image
 from ledchips_ros.errors import InputError, pick
-from ledchips_ros.optics.measurements import read_measurements
 from ledchips_ros.settings import Kind, ListOf, Number
 
 _CELSIUS = Number(m.COLDEST, m.HOTTEST + 1, '°C')

@@ -6,8 +6,8 @@ from ledchips_ros.cli.options import add_namespace
 from ledchips_ros.control.config import lights_of, make_driver
 from ledchips_ros.errors import InputError
 from ledchips_ros.lighting.requests import seen_from
-from ledchips_ros.rig.behaviors import members_of
 from ledchips_ros.rig.file import Entry, load_rig
+from ledchips_ros.rig.lights import members_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -24,8 +24,8 @@ def run(args: argparse.Namespace) -> int:
     require_ros()
     os.environ.update(loopback_variables())
     stop = StopSignal()
-    from ledchips_ros.nodes.clients.demo import ROUND, DemoNode
     from ledchips_ros.nodes.clients.watch import WatchNode
+    from ledchips_ros.nodes.demo.node import ROUND, DemoNode
     from ledchips_ros.nodes.host import Host
 
     once = args.duration is None and not sys.stdout.isatty()

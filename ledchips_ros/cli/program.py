@@ -7,11 +7,16 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ledchips_ros import plotting
-from ledchips_ros.engine.check import Report, check
-from ledchips_ros.engine.formats import FORMATS, find_programs, interpret_file, write_program
-from ledchips_ros.engine.formats.found import Reading
-from ledchips_ros.engine.instructions import ENGINES, Program
-from ledchips_ros.engine.trace import trace
+from ledchips_ros.chips.lp5562.engine.check import Report, check
+from ledchips_ros.chips.lp5562.engine.formats import (
+    FORMATS,
+    find_programs,
+    interpret_file,
+    write_program,
+)
+from ledchips_ros.chips.lp5562.engine.formats.found import Reading
+from ledchips_ros.chips.lp5562.engine.instructions import ENGINES, Program
+from ledchips_ros.chips.lp5562.engine.trace import trace
 from ledchips_ros.errors import InputError, printable, quote
 from ledchips_ros.files.text import read_text, write_durably
 

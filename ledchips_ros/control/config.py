@@ -1,7 +1,5 @@
 """The settings of a chip node, and the driver that they describe."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -20,8 +18,8 @@ from ledchips_ros.lighting.pattern_file import load_patterns
 from ledchips_ros.lighting.patterns import Pattern
 from ledchips_ros.settings import (
     Boolean,
+    Checked,
     FilePath,
-    Kind,
     ListOf,
     Number,
     Options,
@@ -29,6 +27,7 @@ from ledchips_ros.settings import (
     Setting,
     Text,
     Values,
+    fixed,
     group,
 )
 from ledchips_ros.sim.client import SimulatedLine, Simulation
@@ -36,25 +35,8 @@ from ledchips_ros.sim.client import SimulatedLine, Simulation
 Lights = dict[str, tuple[str, ...]]
 
 
-@dataclass(frozen=True)
-class Checked(Kind):
-    """Whatever a function accepts."""
-
-    check: Callable[[Any], Any]
-    what: str
-
-    def parse(self, value: object) -> Any:
-        return self.check(value)
-
-    def describe(self) -> str:
-        return self.what
-
-
 def common_settings(chip: Chip) -> list[Setting]:
     """Return the settings that every chip node has."""
-
-    def fixed(name: str, kind: Kind, default: Any, doc: str) -> Setting:
-        return Setting(name, kind, default, doc, fixed=True)
 
     bus = Checked(bus_path, 'a bus, such as 1, /dev/i2c-1 or /dev/spidev0.0')
     output = Checked(lambda name: pick(name, chip.outputs, 'output'), 'an output of the chip')

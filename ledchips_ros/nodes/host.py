@@ -15,7 +15,7 @@ from ledchips_ros.errors import InputError, LedchipsError
 from ledchips_ros.nodes.base import Hosted
 from ledchips_ros.nodes.compat import replies, wheels
 from ledchips_ros.nodes.compat.executor import make_executor, spin_until
-from ledchips_ros.nodes.kinds import NODE_CLASSES
+from ledchips_ros.nodes.kinds import node_factory
 from ledchips_ros.nodes.stop import Crash, StopSignal
 from ledchips_ros.rig.file import SIMULATOR, Rig
 
@@ -48,9 +48,9 @@ class Host:
 
     def add_rig(self, rig: Rig) -> None:
         if rig.needs_simulator:
-            self.add(NODE_CLASSES[SIMULATOR]()(namespace=rig.namespace, rig=rig))
+            self.add(node_factory(SIMULATOR)(namespace=rig.namespace, rig=rig))
         for entry in rig.entries:
-            create = NODE_CLASSES[entry.type]()
+            create = node_factory(entry.type)
             try:
                 self.add(
                     create(name=entry.name, namespace=entry.namespace, given=rig.parameters(entry))

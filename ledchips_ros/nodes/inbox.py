@@ -13,7 +13,7 @@ from ledchips_ros.errors import InputError
 from ledchips_ros.nodes.base import steady_timer
 from ledchips_ros.nodes.compat.events import on_unfit_publisher
 from ledchips_ros.nodes.compat.raw import subscribe_raw
-from ledchips_ros.nodes.copies import HOLD_TIME, Copies
+from ledchips_ros.nodes.duplicates import HOLD_TIME, DuplicateFilter
 from ledchips_ros.nodes.qos import overriding
 
 M = TypeVar('M')
@@ -45,7 +45,7 @@ class Inbox(Generic[M]):
         self._topic = topic
         self._take = take
         self._refuse = refuse
-        self._copies: Copies | None = None
+        self._copies: DuplicateFilter | None = None
         # Raw, because an executor either raises or stays silent when it cannot decode a message.
         with overriding(node, topic, 'subscription') as options:
             self._subscription = subscribe_raw(
@@ -92,7 +92,7 @@ class Inbox(Generic[M]):
     def _add_best_effort(self) -> None:
         qos = copy(self._subscription.qos_profile)
         qos.reliability = ReliabilityPolicy.BEST_EFFORT
-        copies = self._copies = Copies(newest_only=qos.depth == 1)
+        copies = self._copies = DuplicateFilter(newest_only=qos.depth == 1)
 
         def handle(messages: list[bytes]) -> None:
             for data in messages:

@@ -1,58 +1,20 @@
-"""The table of node types. A process imports only the types that it runs."""
+"""The types of node. Each is a folder here with a node.py, and all chips share one."""
 
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
 from ledchips_ros import chips
+from ledchips_ros.registry import Registry
 
 if TYPE_CHECKING:
     from ledchips_ros.nodes.base import Hosted
 
 Factory = Callable[..., 'Hosted']
 
-
-def _chip(name: str) -> Factory:
-    from ledchips_ros.nodes.chip.node import ChipNode
-
-    return partial(ChipNode, name)
+_NODES: Registry[Factory] = Registry('nodes/*/node.py', '{Name}Node')
+NODE_KINDS = (*chips.NAMES, *(name for name in _NODES if name != 'chip'))
 
 
-def _signals() -> Factory:
-    from ledchips_ros.nodes.behaviors.signals import SignalsNode
-
-    return SignalsNode
-
-
-def _status() -> Factory:
-    from ledchips_ros.nodes.behaviors.status import StatusNode
-
-    return StatusNode
-
-
-def _group() -> Factory:
-    from ledchips_ros.nodes.behaviors.group import GroupNode
-
-    return GroupNode
-
-
-def _simulator() -> Factory:
-    from ledchips_ros.nodes.simulator.node import SimulatorNode
-
-    return SimulatorNode
-
-
-def _demo() -> Factory:
-    from ledchips_ros.nodes.clients.demo import DemoNode
-
-    return DemoNode
-
-
-NODE_CLASSES: dict[str, Callable[[], Factory]] = {
-    **{name: partial(_chip, name) for name in chips.NAMES},
-    'signals': _signals,
-    'status': _status,
-    'group': _group,
-    'simulator': _simulator,
-    'demo': _demo,
-}
+def node_factory(kind: str) -> Factory:
+    return partial(_NODES['chip'], kind) if kind in chips.NAMES else _NODES[kind]

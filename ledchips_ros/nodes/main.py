@@ -4,7 +4,7 @@ import sys
 import traceback
 
 from ledchips_ros.errors import LedchipsError
-from ledchips_ros.nodes.kinds import NODE_CLASSES
+from ledchips_ros.nodes.kinds import node_factory
 from ledchips_ros.nodes.stop import CRASHED, StopSignal, exit_status
 
 
@@ -14,7 +14,7 @@ def main(kind: str) -> int:
         from ledchips_ros.nodes.host import Host
 
         with Host(stop, sys.argv) as host:
-            host.add(NODE_CLASSES[kind]()())
+            host.add(node_factory(kind)())
             host.run()
     except LedchipsError as error:
         print(f'{kind}_node: {error}', file=sys.stderr)

@@ -1,13 +1,11 @@
 """A rig is a standard ROS 2 parameter file in which each entry with one of our types is a node."""
 
-import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 from ledchips_ros import chips
 from ledchips_ros.errors import InputError, SettingError, pick, printable, quote
@@ -21,72 +19,18 @@ from ledchips_ros.files.parameter_file import (
 from ledchips_ros.files.parameter_values import Substitute, Value, read_value, substituted
 from ledchips_ros.files.text import read_text
 from ledchips_ros.rig import ownership
-from ledchips_ros.rig.types import TYPES, belongs_to_ros, node_type, with_groups_marked
+from ledchips_ros.rig.lights import RigLights, with_groups_marked
+from ledchips_ros.rig.model import SIMULATOR, Entry, Rig
+from ledchips_ros.rig.types import TYPES, belongs_to_ros, node_type
 from ledchips_ros.rig.wiring import check_wiring
-from ledchips_ros.settings import Boolean, Kind, Values
+from ledchips_ros.settings import Boolean, Kind
 
 __all__ = ['PARAMETERS', 'SIMULATOR', 'Entry', 'Rig', 'key_matches', 'load_rig']
-
-SIMULATOR = 'simulator'
 
 _NAME = re.compile(r'[A-Za-z_][A-Za-z0-9_]{0,127}')
 _IDENTITY = ('bus', 'address', 'members')  # these say which chip or group a node is
 _COMMONPLACE = ('current_ma', 'enable_pin', 'fault_pin')  # a motor's driver has these too
 _ROS_FLAGS = ('use_sim_time', 'start_type_description_service')
-
-
-@dataclass(frozen=True)
-class Entry:
-    key: str
-    """The node key, as the file spells it."""
-    namespace: str
-    name: str
-    type: str
-    given: Values
-    """What differs from the defaults, with the spelling and paths put right."""
-    values: Values
-    """Every setting, with the defaults filled in."""
-
-    @property
-    def path(self) -> str:
-        return f'{self.namespace.rstrip("/")}/{self.name}'
-
-
-@dataclass(frozen=True)
-class Rig:
-    file: Path
-    entries: tuple[Entry, ...]
-    warnings: tuple[str, ...] = ()
-    """Probable mistakes that do not stop the rig. Whoever starts the rig shows them."""
-
-    @property
-    def chips(self) -> list[Entry]:
-        return [entry for entry in self.entries if entry.type in chips.NAMES]
-
-    @property
-    def simulated(self) -> list[Entry]:
-        return [entry for entry in self.chips if entry.values['simulate']]
-
-    @property
-    def needs_simulator(self) -> bool:
-        """Whether the rig starts a simulator. A chip that names one elsewhere uses that one."""
-        named = (entry.values['simulator_namespace'].strip('/') for entry in self.simulated)
-        return any(name in ('', self.namespace.strip('/')) for name in named)
-
-    @property
-    def namespace(self) -> str:
-        """The namespace that all the nodes share. The simulator runs in it."""
-        return os.path.commonpath([entry.namespace for entry in self.entries])
-
-    def device_name(self, entry: Entry) -> str:
-        """Return the name that the simulator has for a chip."""
-        return os.path.relpath(entry.path, self.namespace)
-
-    def parameters(self, entry: Entry) -> dict[str, Any]:
-        """Return the parameters that a node is started with."""
-        if entry.values.get('simulate') and entry.namespace != self.namespace:
-            return {'simulator_namespace': self.namespace, **entry.given}
-        return dict(entry.given)
 
 
 def load_rig(
@@ -131,7 +75,7 @@ def load_rig(
     for index, entry in enumerate(rig.entries):
         with _blamed(file, entry.key):
             check_wiring(entry, entries[:index])
-            node_type(entry.type).check_in_rig(entry, rig)
+            node_type(entry.type).check_in_rig(entry.values, RigLights(entry, rig))
     return replace(rig, warnings=tuple(dict.fromkeys(warnings)))
 
 

@@ -2,20 +2,17 @@
 
 import os
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from ledchips_ros import chips
 from ledchips_ros.bus.adapters import share_wires
 from ledchips_ros.bus.device_file import is_spi
 from ledchips_ros.errors import SettingError
-
-if TYPE_CHECKING:
-    from ledchips_ros.rig.file import Entry
+from ledchips_ros.rig.model import Entry
 
 _PINS = ('enable_pin', 'fault_pin')
 
 
-def check_wiring(entry: 'Entry', earlier: Iterable['Entry']) -> None:
+def check_wiring(entry: Entry, earlier: Iterable[Entry]) -> None:
     """Refuse a chip that needs an address or a GPIO line that is taken already."""
     if entry.type not in chips.NAMES:
         return
@@ -27,7 +24,7 @@ def check_wiring(entry: 'Entry', earlier: Iterable['Entry']) -> None:
         _check_pins(entry, others)
 
 
-def _check_bus(entry: 'Entry', other: 'Entry') -> None:
+def _check_bus(entry: Entry, other: Entry) -> None:
     bus, address, other_bus = entry.values['bus'], entry.values['address'], other.values['bus']
     same = os.path.realpath(bus) == os.path.realpath(other_bus)
     if not (same or (not entry.values['simulate'] and share_wires(bus, other_bus))):
@@ -41,7 +38,7 @@ def _check_bus(entry: 'Entry', other: 'Entry') -> None:
         raise SettingError('address', f'{problem}; give each its own')
 
 
-def _check_pins(entry: 'Entry', others: list['Entry']) -> None:
+def _check_pins(entry: Entry, others: list[Entry]) -> None:
     """Linux gives a GPIO line to one user at a time, also within one process."""
     taken: dict[str, str] = {}
     for chip in (*others, entry):

@@ -21,8 +21,8 @@ from ledchips_ros.lighting.requests import seen_from
 from ledchips_ros.msg import Fault, FaultStatus, LightState, LightStates, Outputs
 from ledchips_ros.nodes.base import nanoseconds
 from ledchips_ros.nodes.clients.pin_levels import PARAMETER_EVENTS, PinLevels
-from ledchips_ros.rig.behaviors import members_of
 from ledchips_ros.rig.file import SIMULATOR, load_rig
+from ledchips_ros.rig.lights import members_of
 from ledchips_ros.srv import GetTraffic, InjectFault, SetInput
 from ledchips_ros.testing.graph import PATIENCE, Graph
 

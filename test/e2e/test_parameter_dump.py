@@ -4,7 +4,7 @@ import yaml
 from rcl_interfaces.srv import GetParameters, ListParameters
 from rclpy.parameter import parameter_value_to_python
 
-from ledchips_ros.nodes.kinds import NODE_CLASSES
+from ledchips_ros.nodes.kinds import NODE_KINDS
 from ledchips_ros.rig.file import load_rig
 from ledchips_ros.srv import ReadRegisters
 from ledchips_ros.testing.graph import Graph
@@ -55,7 +55,7 @@ def has_started(graph, chip):
 def test_a_dump_of_every_type_of_node_starts_it_again(processes, tmp_path):
     processes.write_rig(RIG)
     types = {'simulator': 'simulator', **{e.name: e.type for e in processes.rig.entries}}
-    assert set(types.values()) == NODE_CLASSES.keys() - {'demo'}
+    assert set(types.values()) == set(NODE_KINDS) - {'demo'}
     chips = [entry.name for entry in processes.rig.chips]
 
     def dumps_of(*started):

@@ -12,13 +12,15 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from ledchips_ros import chips
+from ledchips_ros.behaviors.group import settings as group
+from ledchips_ros.behaviors.signals import settings as signals
+from ledchips_ros.behaviors.status import settings as status
+from ledchips_ros.behaviors.status.rules import CONDITIONS
 from ledchips_ros.cli import main
 from ledchips_ros.errors import InputError
 from ledchips_ros.lighting.requests import join_light, split_light
-from ledchips_ros.lighting.status import CONDITIONS
-from ledchips_ros.rig import group, signals, status
-from ledchips_ros.rig.behaviors import members_of
 from ledchips_ros.rig.file import load_rig
+from ledchips_ros.rig.lights import members_of
 
 ROOT = Path(__file__).parents[2]
 PAGES = {signals: 'signals.md', status: 'status.md', group: 'groups.md'}

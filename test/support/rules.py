@@ -1,6 +1,6 @@
 """Status rules, built from their settings as a rig gives them."""
 
-from ledchips_ros.rig.status import check, rules_of
+from ledchips_ros.behaviors.status.settings import check, rules_of
 from ledchips_ros.settings import flatten
 
 

@@ -5,8 +5,8 @@ A flat table gives the same PWM value whatever the coefficients and the sensor b
 
 from ledchips_ros.chips.lp5520 import memory_map as m
 from ledchips_ros.chips.lp5520 import registers as r
+from ledchips_ros.chips.lp5520.calibration.measurements import read_measurements
 from ledchips_ros.errors import InputError, SettingError
-from ledchips_ros.optics.measurements import read_measurements
 from ledchips_ros.settings import Values
 
 TOP_CODE = 255
@@ -21,8 +21,8 @@ class Compensation:
 
     def __init__(self, values: Values) -> None:
         # Only a rig with a calibration pays for loading numpy.
-        from ledchips_ros.optics.led import trusted_range
-        from ledchips_ros.optics.white import ROOM_C, WhiteBalance
+        from ledchips_ros.chips.lp5520.calibration.led import trusted_range
+        from ledchips_ros.chips.lp5520.calibration.white import ROOM_C, WhiteBalance
 
         try:
             points = read_measurements(values['calibration_file'])

@@ -10,8 +10,8 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from ledchips_ros.engine import curve
-from ledchips_ros.engine.instructions import MAX_PWM
+from ledchips_ros.chips.lp5562.engine import curve
+from ledchips_ros.chips.lp5562.engine.instructions import MAX_PWM
 
 LEAST_CODE = 32  # below this PWM code, a lower current gives the better resolution
 

@@ -9,12 +9,12 @@ from ledchips_ros.chips.driver import Driver, OutputLevels
 from ledchips_ros.chips.findings import FaultCode, Finding
 from ledchips_ros.chips.lp5562 import registers as r
 from ledchips_ros.chips.lp5562.dimming import Dimming
+from ledchips_ros.chips.lp5562.engine.instructions import CLOCK_HZ, TICK, decode, ticks
+from ledchips_ros.chips.lp5562.engine.machine import Execution
 from ledchips_ros.chips.lp5562.engines import Engines
 from ledchips_ros.chips.lp5562.player import EnginePlayer
 from ledchips_ros.chips.lp5562.runs import UserProgram
 from ledchips_ros.chips.lp5562.sinks import Sinks
-from ledchips_ros.engine.instructions import CLOCK_HZ, TICK, decode, ticks
-from ledchips_ros.engine.machine import Execution
 from ledchips_ros.errors import InputError, quote
 from ledchips_ros.lighting.claims import Native
 from ledchips_ros.registers import Image, Register

@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping, Sequence
 
 from ledchips_ros.bus.link import ChipReset
 from ledchips_ros.chips.lp5562 import registers as r
-from ledchips_ros.engine.instructions import WORDS, can_end, padded, reachable
-from ledchips_ros.engine.machine import Execution, Mode
+from ledchips_ros.chips.lp5562.engine.instructions import WORDS, can_end, padded, reachable
+from ledchips_ros.chips.lp5562.engine.machine import Execution, Mode
 from ledchips_ros.errors import InputError
 from ledchips_ros.registers.cache import RegisterCache
 

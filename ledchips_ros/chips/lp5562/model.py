@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from ledchips_ros.chips.lp5562 import registers as r
+from ledchips_ros.chips.lp5562.engine import curve
+from ledchips_ros.chips.lp5562.engine.instructions import CLOCK_HZ
+from ledchips_ros.chips.lp5562.engine.machine import Execution, Machine, Mode, Variant
 from ledchips_ros.chips.lp5562.questions import QUESTIONS
 from ledchips_ros.chips.model import Model, NoAcknowledge, Output
-from ledchips_ros.engine import curve
-from ledchips_ros.engine.instructions import CLOCK_HZ
-from ledchips_ros.engine.machine import Execution, Machine, Mode, Variant
 from ledchips_ros.registers import Register
 
 _DETECTABLE_HZ = 4000  # 7.3.5

@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection
 
 from ledchips_ros.bus.link import BusError
 from ledchips_ros.chips.lp5562 import registers as r
+from ledchips_ros.chips.lp5562.engine.compiler import DoesNotFit
 from ledchips_ros.chips.lp5562.engines import Engines
 from ledchips_ros.chips.lp5562.runs import Run, pattern_run, program_run
 from ledchips_ros.chips.lp5562.sinks import Sinks
 from ledchips_ros.chips.player import Player
-from ledchips_ros.engine.compiler import DoesNotFit
 from ledchips_ros.lighting.scene import Show
 from ledchips_ros.registers.cache import RegisterCache
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ledchips_ros.chips.lp5562.dimming import Dimming
-from ledchips_ros.engine import curve
-from ledchips_ros.engine.check import check
-from ledchips_ros.engine.compiler import DoesNotFit, compile_track
+from ledchips_ros.chips.lp5562.engine import curve
+from ledchips_ros.chips.lp5562.engine.check import check
+from ledchips_ros.chips.lp5562.engine.compiler import DoesNotFit, compile_track
 from ledchips_ros.errors import InputError, quote
 from ledchips_ros.lighting.claims import Native, Play
 from ledchips_ros.lighting.keyframes import simplified
@@ -62,7 +62,9 @@ class Run:
 
 def read_user_program(text: str, outputs: list[str]) -> tuple[Native, set[str], list[str]]:
     """Check a program and its outputs; give what to claim, the outputs, and the warnings."""
-    from ledchips_ros.engine.formats import interpret  # most nodes never need its readers
+    from ledchips_ros.chips.lp5562.engine.formats import (
+        interpret,  # most nodes never need its readers
+    )
 
     reading = interpret(text)
     program = reading.program

@@ -9,9 +9,7 @@ from typing import ClassVar
 from ledchips_ros.bus.link import BusError
 from ledchips_ros.chips.lp5562 import registers as r
 from ledchips_ros.chips.lp5562.driver import Lp5562Driver
-from ledchips_ros.doctor.record import Answer, Verdict
-from ledchips_ros.doctor.routine import Probes, Routine
-from ledchips_ros.engine.instructions import (
+from ledchips_ros.chips.lp5562.engine.instructions import (
     ENGINES,
     WORDS,
     Branch,
@@ -23,7 +21,9 @@ from ledchips_ros.engine.instructions import (
     Wait,
     encode,
 )
-from ledchips_ros.engine.machine import Execution, Mode
+from ledchips_ros.chips.lp5562.engine.machine import Execution, Mode
+from ledchips_ros.doctor.record import Answer, Verdict
+from ledchips_ros.doctor.routine import Probes, Routine
 from ledchips_ros.settings import Values
 
 RUN_TIME = 0.1  # every program here ends within 60 ms, unless it waits for a trigger

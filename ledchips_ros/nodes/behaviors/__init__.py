@@ -1,1 +1,1 @@
-"""The nodes that decide what the lights show."""
+"""What the signals, status and group nodes share."""

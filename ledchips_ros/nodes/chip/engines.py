@@ -1,8 +1,8 @@
 """The LP5562's engines: users' programs, their control, and their interrupts."""
 
 from ledchips_ros.chips.lp5562.driver import EngineEnded, Lp5562Driver
+from ledchips_ros.chips.lp5562.engine.machine import Execution
 from ledchips_ros.chips.lp5562.runs import UserProgram, read_user_program
-from ledchips_ros.engine.machine import Execution
 from ledchips_ros.errors import InputError
 from ledchips_ros.lighting.claims import Terms
 from ledchips_ros.msg import EngineEvent

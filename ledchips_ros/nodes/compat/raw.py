@@ -17,7 +17,7 @@ from rclpy.serialization import serialize_message
 from rclpy.subscription import Subscription
 from rclpy.utilities import get_rmw_implementation_identifier
 
-from ledchips_ros.lighting.conditions.fields import Message, find_type
+from ledchips_ros.behaviors.status.conditions.fields import Message, find_type
 
 AFFECTED = ('9.4.6', '9.4.7')
 RMW = 'rmw_fastrtps_cpp'

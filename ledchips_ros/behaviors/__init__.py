@@ -1,0 +1,1 @@
+"""What decides the lights, with no ROS: status rules, vehicle signals, groups and their sender."""

@@ -1,0 +1,1 @@
+"""Lights on any chips, commanded as one row."""

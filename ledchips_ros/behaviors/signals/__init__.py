@@ -1,0 +1,1 @@
+"""A vehicle's indicators, brake, reverse and position lamps."""

@@ -1,0 +1,1 @@
+"""Rules that turn a robot's state into claims on its lights."""

@@ -1,1 +1,0 @@
-"""White-balance calibration: from measured intensities to an LP5520 image. It needs no bus."""

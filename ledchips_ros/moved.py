@@ -1,0 +1,58 @@
+"""Keeps the modules that have moved importable under the names that they were released with."""
+
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
+from types import ModuleType
+
+MOVED = {
+    'calibration': 'chips.lp5520.calibration',
+    'engine': 'chips.lp5562.engine',
+    'lighting.conditions': 'behaviors.status.conditions',
+    'lighting.group': 'behaviors.group.relay',
+    'lighting.motion': 'behaviors.signals.motion',
+    'lighting.signals': 'behaviors.signals.lamps',
+    'lighting.status': 'behaviors.status.rules',
+    'nodes.behaviors.autoware': 'nodes.signals.autoware',
+    'nodes.behaviors.feeds': 'nodes.status.feeds',
+    'nodes.behaviors.group': 'nodes.group.node',
+    'nodes.behaviors.signals': 'nodes.signals.node',
+    'nodes.behaviors.status': 'nodes.status.node',
+    'nodes.clients.demo': 'nodes.demo.node',
+    'nodes.copies': 'nodes.duplicates',
+    'nodes.wheels': 'nodes.compat.wheels',
+    'optics': 'chips.lp5520.calibration',
+    'rig.behaviors': 'rig.lights',
+    'rig.group': 'behaviors.group.settings',
+    'rig.signals': 'behaviors.signals.settings',
+    'rig.status': 'behaviors.status.settings',
+}
+"""The old name of each module or package, and its present one. The longest match counts."""
+
+_PREFIX = f'{__package__}.'
+
+
+def present_name(name: str) -> str | None:
+    """Return the name that a module has now, or None if it has not moved."""
+    old = name.removeprefix(_PREFIX) if name.startswith(_PREFIX) else ''
+    while old and old not in MOVED:
+        old = old.rpartition('.')[0]
+    return name.replace(_PREFIX + old, _PREFIX + MOVED[old], 1) if old else None
+
+
+class MovedModules:
+    """An importer that gives the very same module for its old name."""
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        present = present_name(name)
+        if present is None or find_spec(present) is None:
+            return None
+        return ModuleSpec(name, self, loader_state=present)  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        assert module.__spec__
+        sys.modules[module.__name__] = import_module(module.__spec__.loader_state)

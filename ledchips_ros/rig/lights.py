@@ -1,0 +1,131 @@
+"""Settles the names of lights and groups that a rig's nodes give to each other."""
+
+import posixpath
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ledchips_ros import chips
+from ledchips_ros.behaviors.settings import LIGHTS
+from ledchips_ros.control.config import lights_of
+from ledchips_ros.errors import InputError, SettingError, pick, suggest
+from ledchips_ros.lighting.requests import ALL, join_light, seen_from, split_light
+from ledchips_ros.rig.model import Entry, Rig
+from ledchips_ros.rig.types import BEHAVIORS, node_type
+from ledchips_ros.settings import Values
+
+MAX_NESTING = 16
+
+
+def with_groups_marked(entries: Sequence[Entry]) -> tuple[Entry, ...]:
+    """Tell the names of groups, such as `arm/ring`, from those of lights, such as `front/rgb`."""
+    return tuple(_mark_groups(e, entries) if e.type in BEHAVIORS else e for e in entries)
+
+
+def _mark_groups(entry: Entry, entries: Sequence[Entry]) -> Entry:
+    """End the names of groups with a slash where they could pass for `node/light`.
+
+    The node that gets these settings has no rig in which to look the names up.
+    """
+    remote = {posixpath.join(entry.namespace, name) for name in entry.values['remote_nodes']}
+    nodes = {node.path: node for node in entries}
+    schema = node_type(entry.type).schema
+
+    def marked(path: str) -> str:
+        full = posixpath.join(entry.namespace, path)
+        owner, light = posixpath.split(full)
+        if owner in nodes and nodes[owner].type in chips.NAMES:
+            on_chip = light.casefold() in map(str.casefold, _lights_of(nodes[owner]))
+        else:
+            on_chip = owner in remote
+        return path if on_chip or full not in {*nodes, *remote} else join_light(path, ALL)
+
+    changes = {
+        key: list(map(marked, paths))
+        for key, paths in entry.given.items()
+        if (found := schema.find(key)) and found[1].kind is LIGHTS
+    }
+    return replace(entry, given={**entry.given, **changes}, values={**entry.values, **changes})
+
+
+class RigLights(NamedTuple):
+    """The `Surroundings` of one entry."""
+
+    entry: Entry
+    rig: Rig
+
+    def check_lights(self, key: str, paths: Iterable[str]) -> dict[str, Values]:
+        entry, rig = self
+        known = {node.path: node for node in rig.entries if node.type in (*chips.NAMES, 'group')}
+        found = {}
+        for path in paths:
+            name, light = split_light(path)
+            try:
+                if node := known.get(posixpath.join(entry.namespace, name)):
+                    _check_light(node, name, light)
+                    found[seen_from(entry.namespace, node.path)] = node.values
+                elif rig.chips and name not in entry.values['remote_nodes']:
+                    raise InputError(_unknown(name, light, entry, rig))
+            except InputError as error:
+                raise SettingError(key, str(error)) from None
+        return found
+
+    def members(self) -> list[str]:
+        return members_of(self.entry, self.rig)
+
+
+def members_of(group: Entry, rig: Rig) -> list[str]:
+    """Return the full paths of a group's lights, with those of inner groups in their places."""
+    groups = {entry.path: entry for entry in rig.entries if entry.type == 'group'}
+    lights: dict[tuple[str, str], str] = {}
+    done: set[str] = set()
+
+    def visit(entry: Entry, outer: tuple[Entry, ...]) -> None:
+        if entry in outer:
+            circle = ' contains '.join(g.name for g in (*outer[outer.index(entry) :], entry))
+            raise SettingError('members', f'a group cannot be inside itself: {circle}')
+        if len(outer) == MAX_NESTING:
+            raise SettingError('members', f'groups nest deeper than the limit of {MAX_NESTING}')
+        for name, light in map(split_light, () if entry.path in done else entry.values['members']):
+            node = posixpath.join(entry.namespace, name)
+            if light == ALL and node in groups:
+                visit(groups[node], (*outer, entry))
+            else:
+                lights.setdefault((node, light.casefold()), join_light(node, light))
+        done.add(entry.path)
+
+    visit(group, ())
+    return list(lights.values())
+
+
+def _lights_of(chip: Entry) -> list[str]:
+    return list(lights_of(chips.driver_class(chip.type).CHIP.on_board(chip.values), chip.values))
+
+
+def _check_light(node: Entry, name: str, light: str) -> None:
+    if node.type == 'group':
+        if light != ALL:
+            raise InputError(f'{name} is a group, so write it alone: {join_light(name, ALL)}')
+        return
+    lights = _lights_of(node)
+    if light == ALL:
+        raise InputError(f'{name} is a chip; name a light, such as {name}/{lights[0]}')
+    try:
+        pick(light, lights, 'light')
+    except InputError as error:
+        raise InputError(f'{name}: {error}') from None
+
+
+def _unknown(name: str, light: str, entry: Entry, rig: Rig) -> str:
+    nodes = [node for node in rig.entries if node.type == 'group']
+    if any(node.namespace == posixpath.join(entry.namespace, name) for node in nodes) and light:
+        name, light = f'{name}/{light}', ALL
+    nodes = nodes if light == ALL else rig.chips
+    hint = suggest(name, [seen_from(entry.namespace, node.path) for node in nodes])
+    if light != ALL:
+        problem = f'this rig has no chip {name!r}; {hint}'
+    elif nodes:
+        problem = f'this rig has no group {name!r}; {hint}'
+    else:
+        problem = f'{name!r} names no light; write node/light, such as front/rgb, or add a group'
+    return f'{problem} (list a node of another rig under remote_nodes)'
