@@ -23,6 +23,8 @@ class FaultCode(IntEnum):
     FOREIGN_WRITE = 12
     HELD_DARK = 13
     PROGRAM_ERROR = 14
+    FAILSAFE = 15
+    LED_MISSING = 16
 
 
 class Finding(NamedTuple):

@@ -37,6 +37,10 @@ class Request:
     progress: float = -1.0
     origin: float = 0.0
     """The phase origin in ROS time; 0 for none."""
+    dim: float | None = None
+    """If this is set, the request is for a dim with this factor, which takes `fade` both ways."""
+    occasion: int = 0
+    """Tells one playing of a pattern with repeats from the next. It is not sent."""
 
 
 def is_ros_name(name: str) -> bool:
