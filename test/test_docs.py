@@ -16,7 +16,22 @@ PAGES = [ROOT / 'README.md', *sorted((ROOT / 'docs').rglob('*.md'))]
 @pytest.mark.parametrize('name', chips.NAMES)
 def test_the_reference_page_is_current(name):
     hint = 'run: scripts/env python -m ledchips_ros.chips.reference docs/chips'
-    assert (ROOT / 'docs' / 'chips' / f'{name}.md').read_text('utf-8') == page(name), hint
+    text = (ROOT / 'docs' / 'chips' / f'{name}.md').read_text('utf-8')
+    assert text == page(name, text), hint
+    generated = re.findall(r'<!-- generated: (\w+) -->', text)
+    assert generated == ['facts', 'questions', 'parameters', 'registers']
+
+
+def test_only_what_stands_between_markers_is_generated():
+    old = 'Mine.\n<!-- generated: registers -->\nstale\n<!-- end -->\nMine too.\n'
+    new = page('lp5562', old)
+    assert new.startswith('Mine.\n') and new.endswith('<!-- end -->\nMine too.\n')
+    assert 'stale' not in new and '| 70h | LED_MAP | 39h |' in new
+
+
+def test_a_page_that_an_earlier_release_generated_is_written_anew():
+    old = '<!-- Generated from ledchips_ros/chips/lp5562/; edit the files there. -->\nstale\n'
+    assert page('lp5562', old) == page('lp5562')
 
 
 def test_the_interfaces_page_has_every_common_parameter_and_type():

@@ -1,73 +1,96 @@
-"""Writes each chip's reference page from its table: python -m ledchips_ros.chips.reference DIR"""
+"""Writes the tables of each chip's page: python -m ledchips_ros.chips.reference DIR [CHIP ...]
 
+A page is ordinary Markdown. Only what stands between its markers is generated.
+"""
+
+import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ledchips_ros import chips
 from ledchips_ros.chips.questions import Question
 from ledchips_ros.chips.spec import Chip
+from ledchips_ros.errors import pick
 from ledchips_ros.registers import Field, Register
 
 _FLAGS = ('volatile', 'read_only', 'clear_on_read', 'read_acts', 'write_acts')
+_MARKED = re.compile(r'<!-- generated: (\w+) -->.*?<!-- end -->', re.DOTALL)
+_WHOLLY_GENERATED = '<!-- Generated from '
+"""How earlier releases began a page. Such a page has no prose of its own."""
+
+_NEW_PAGE = """\
+# {title}
+
+{facts}
+
+## Wiring
+
+{wiring}
+
+## Notes
+
+{notes}
+
+## Open questions
+
+No source settles these facts, so the driver is tested under every answer. The simulator
+takes the first answer, unless the rig chooses another with `model_answers.<question>`.
+
+{questions}
+
+## Parameters
+
+The node has these parameters and [those of every chip](../interfaces.md#parameters).
+A register setting with no default keeps what the chip holds until you set it.
+
+{parameters}
+
+## Registers
+
+{registers}
+"""
 
 
-def page(name: str) -> str:
+def page(name: str, existing: str = '') -> str:
+    """Return the existing page with its generated parts up to date, or else a new page."""
+    parts = {
+        key: f'<!-- generated: {key} -->\n{text}\n<!-- end -->'
+        for key, text in _parts(name).items()
+    }
+    if not existing or existing.startswith(_WHOLLY_GENERATED):
+        return _NEW_PAGE.format(title=name.upper(), **parts)
+    return _MARKED.sub(lambda found: parts[pick(found[1], parts, 'generated part')], existing)
+
+
+def _parts(name: str) -> dict[str, str]:
     chip, model = chips.driver_class(name).CHIP, chips.model_class(name)
     addresses = ', '.join(f'0x{address:02X}' for address in chip.addresses)
     lights = ', '.join(f'`{light}` ({" ".join(pins)})' for light, pins in chip.lights.items())
     inputs = ', '.join(f'`{key}` ({value:g})' for key, value in model.INPUTS.items())
     faults = ', '.join(f'`{fault}`' for fault in ('bus_error', 'power_cycle', *model.FAULTS))
-    lines = [
-        f'<!-- Generated from ledchips_ros/chips/{name}/; edit the files there. -->',
-        f'# {name.upper()}',
-        '',
-        chip.summary,
-        '',
-        '| | |',
-        '|---|---|',
+    facts = [
         f'| Datasheet | {chip.datasheet} |',
         f'| Bus | I2C at {addresses}{", or SPI" if chip.spi else ""} |',
         f'| Default lights | {lights} |',
         f'| Example rig | [config/{name}.yaml](../../config/{name}.yaml) |',
         f'| Simulator inputs | {inputs} |',
         f'| Simulator faults | {faults} |',
-        '',
-        '## Wiring',
-        '',
-        '| Pin | Connection |',
-        '|---|---|',
-        *(f'| {pin} | {advice} |' for pin, advice in chip.wiring),
-        '',
-        '## Notes',
-        '',
-        chip.notes.strip(),
-        '',
-        '## Open questions',
-        '',
-        'No source settles these facts, so the driver is tested under every answer. The simulator',
-        'takes the first answer, unless the rig chooses another with `model_answers.<question>`.',
-        '',
-        '| Question | Answers | What the driver does |',
-        '|---|---|---|',
-        *map(_question_row, model.QUESTIONS),
-        '',
-        '## Parameters',
-        '',
-        'The node has these parameters and [those of every chip](../interfaces.md#parameters).',
-        'A register setting with no default keeps what the chip holds until you set it.',
-        '',
-        '| Name | Accepts | Default | Meaning |',
-        '|---|---|---|---|',
-        *_parameter_rows(chip),
-        '',
-        '## Registers',
-        '',
-        '| Address | Name | Reset | Fields | Rules |',
-        '|---|---|---|---|---|',
-        *_register_rows(chip),
     ]
-    return '\n'.join(lines) + '\n'
+    wiring = (f'| {pin} | {advice} |' for pin, advice in chip.wiring)
+    questions = map(_question_row, model.QUESTIONS)
+    return {
+        'facts': f'{chip.summary}\n\n' + _table('| | |', facts),
+        'wiring': _table('| Pin | Connection |', wiring),
+        'notes': chip.notes.strip(),
+        'questions': _table('| Question | Answers | What the driver does |', questions),
+        'parameters': _table('| Name | Accepts | Default | Meaning |', _parameter_rows(chip)),
+        'registers': _table('| Address | Name | Reset | Fields | Rules |', _register_rows(chip)),
+    }
+
+
+def _table(heading: str, rows: Iterable[str]) -> str:
+    return '\n'.join([heading, '|---' * (heading.count('|') - 1) + '|', *rows])
 
 
 def _question_row(question: Question) -> str:
@@ -108,4 +131,6 @@ def _field(field: Field) -> str:
 
 if __name__ == '__main__':
     for chip_name in sys.argv[2:] or chips.NAMES:
-        Path(sys.argv[1], f'{chip_name}.md').write_text(page(chip_name), encoding='utf-8')
+        file = Path(sys.argv[1], f'{chip_name}.md')
+        text = file.read_text('utf-8') if file.exists() else ''
+        file.write_text(page(chip_name, text), encoding='utf-8')

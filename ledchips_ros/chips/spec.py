@@ -47,7 +47,7 @@ class Chip:
     settings: tuple[Setting, ...] = ()
     """Those that are not just one field: facts about the board, and computed values."""
     notes: str = ''
-    """Markdown for the reference page."""
+    """Markdown for a generated page. The chips here keep theirs in docs/chips/ instead."""
     variant: Callable[[Values], 'Chip'] | None = None
     """For a chip whose table depends on its settings."""
     enable_pin: EnablePin | None = None

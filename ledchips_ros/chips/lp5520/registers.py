@@ -2,7 +2,6 @@
 
 from ledchips_ros.chips import sensors
 from ledchips_ros.chips.eeprom.settings import EEPROM_IMAGE
-from ledchips_ros.chips.lp5520 import page
 from ledchips_ros.chips.pins import EnablePin
 from ledchips_ros.chips.spec import Chip, Power, Spi
 from ledchips_ros.registers import Choice, Field, Linear, Register, Table
@@ -167,6 +166,4 @@ CHIP = Chip(
         *sensors.SETTINGS,
     ),
     enable_pin=EnablePin('NRST', low_time=10e-6, ready_time=0.001),
-    wiring=page.WIRING,
-    notes=page.NOTES,
 )

@@ -6,7 +6,6 @@ positions are estimates: `sibling` is from the LP3950 or LP3958, and `assumed` h
 
 from functools import partial
 
-from ledchips_ros.chips.lp5526 import page
 from ledchips_ros.chips.lp5526.layout import corrected
 from ledchips_ros.chips.pins import EnablePin
 from ledchips_ros.chips.spec import Chip, Power
@@ -224,6 +223,4 @@ CHIP: Chip = Chip(
     settings=_SETTINGS,
     variant=lambda values: corrected(CHIP, values.get('layout_file')),
     enable_pin=EnablePin('NRST', low_time=0.001, ready_time=0.001),  # see the wiring table
-    wiring=page.WIRING,
-    notes=page.NOTES,
 )

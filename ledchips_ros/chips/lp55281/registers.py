@@ -1,6 +1,5 @@
 """The LP55281's registers. SNVS458D, 7.6."""
 
-from ledchips_ros.chips.lp55281 import page
 from ledchips_ros.chips.pins import EnablePin
 from ledchips_ros.chips.spec import Chip, Power, Spi
 from ledchips_ros.registers import Choice, Field, Linear, Register, Table
@@ -189,6 +188,4 @@ CHIP = Chip(
     spi=Spi(bursts=False),
     settings=_SETTINGS,
     enable_pin=EnablePin('NRST', low_time=10e-6, ready_time=0.0),  # 6.5; it names no wait after it
-    wiring=page.WIRING,
-    notes=page.NOTES,
 )

@@ -1,6 +1,5 @@
 """The LP5562's registers. SNVS820B, 7.6."""
 
-from ledchips_ros.chips.lp5562 import page
 from ledchips_ros.chips.pins import EnablePin
 from ledchips_ros.chips.spec import Chip, Power
 from ledchips_ros.registers import Choice, Field, Linear, Register, Table
@@ -94,6 +93,4 @@ CHIP = Chip(
             'Dim with the current as well as with PWM.',
         ),
     ),
-    wiring=page.WIRING,
-    notes=page.NOTES,
 )

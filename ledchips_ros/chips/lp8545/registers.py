@@ -4,7 +4,7 @@ from typing import Any
 
 from ledchips_ros.chips import sensors
 from ledchips_ros.chips.eeprom.settings import EEPROM_IMAGE
-from ledchips_ros.chips.lp8545 import page, pwm
+from ledchips_ros.chips.lp8545 import pwm
 from ledchips_ros.chips.pins import EnablePin
 from ledchips_ros.chips.spec import Chip, Power
 from ledchips_ros.registers import Choice, Field, Linear, Register, Table, Unit
@@ -207,6 +207,4 @@ CHIP = Chip(
     ),
     enable_pin=EnablePin('EN', low_time=0.05, ready_time=0.006),
     fault_pin='FAULT',
-    wiring=page.WIRING,
-    notes=page.NOTES,
 )

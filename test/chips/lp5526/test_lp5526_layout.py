@@ -20,7 +20,7 @@ from ledchips_ros.sim import Board
 from support.bench import Bench
 from support.kernel import FakeKernel
 
-EXAMPLE = Path(__file__).parents[2] / 'config' / 'layouts' / 'lp5526.yaml'
+EXAMPLE = Path(__file__).parents[3] / 'config' / 'layouts' / 'lp5526.yaml'
 
 VERSION_1 = """
 format_version: 1
