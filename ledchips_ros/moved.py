@@ -8,6 +8,7 @@ from types import ModuleType
 
 MOVED = {
     'calibration': 'chips.lp5520.calibration',
+    'doctor.hookup': 'doctor.connection',
     'engine': 'chips.lp5562.engine',
     'lighting.conditions': 'behaviors.status.conditions',
     'lighting.group': 'behaviors.group.relay',

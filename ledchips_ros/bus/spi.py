@@ -27,7 +27,7 @@ _WIRE_FORMAT = {
 """The kernel keeps each of these as the last program set it."""
 
 
-class Device(Protocol):
+class SpiHandle(Protocol):
     """The part of spidev.SpiDev that an open link uses."""
 
     def close(self) -> None: ...
@@ -35,7 +35,7 @@ class Device(Protocol):
     def xfer2(self, values: list[int], /) -> list[int]: ...
 
 
-class SpiLink(FileLink[Device]):
+class SpiLink(FileLink[SpiHandle]):
     def __init__(
         self,
         path: str,
@@ -43,7 +43,7 @@ class SpiLink(FileLink[Device]):
         bursts: bool,
         speed_hz: int = DEFAULT_SPEED_HZ,
         exclusive: bool = True,
-        simulation: Callable[[], Device] | None = None,
+        simulation: Callable[[], SpiHandle] | None = None,
         clock: Clock | None = None,
     ) -> None:
         """Without `bursts`, chip select goes high after every register."""

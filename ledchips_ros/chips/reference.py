@@ -119,8 +119,10 @@ def _register_rows(chip: Chip) -> Iterator[str]:
         name = first.name.removesuffix('_0') if rest else first.name
         fields = ', '.join(_field(field) for field in chip.table.fields_of(first))
         rules = [flag.replace('_', ' ') for flag in _FLAGS if getattr(first, flag)]
-        rules += [f'{first.settle * 1e6:.0f} µs between writes'] * bool(first.settle)
-        rules += [f'**{first.grade}**'] * (first.grade != 'confirmed')
+        if first.settle:
+            rules.append(f'{first.settle * 1e6:.0f} µs between writes')
+        if first.grade != 'confirmed':
+            rules.append(f'**{first.grade}**')
         yield f'| {where} | {name} | {first.reset:02X}h | {fields} | {", ".join(rules)} |'
 
 

@@ -5,7 +5,7 @@ import sys
 from typing import Any
 
 from ledchips_ros.chips.lp5520 import memory_map as m
-from ledchips_ros.chips.lp5520.calibration.balance import GOAL, Calibration, Goal
+from ledchips_ros.chips.lp5520.calibration.balance import GOAL, Calibration, WhiteTarget
 from ledchips_ros.chips.lp5520.calibration.measurements import read_measurements
 from ledchips_ros.chips.lp5520.calibration.plot import plot_calibration
 from ledchips_ros.chips.lp5520.registers import MILLIAMPS
@@ -67,7 +67,7 @@ def _warn(problem: str) -> None:
     print(f'ledchips: warning: {problem}', file=sys.stderr)
 
 
-def _goal(args: argparse.Namespace) -> Goal:
+def _goal(args: argparse.Namespace) -> WhiteTarget:
     def given(**kinds: Kind) -> dict[str, Any]:
         values = {}
         for name, kind in kinds.items():
@@ -80,7 +80,7 @@ def _goal(args: argparse.Namespace) -> Goal:
 
     count = 3 if ',' in args.current_ma else 1
     currents = given(current_ma=ListOf(MILLIAMPS, count))['current_ma']
-    return Goal(
+    return WhiteTarget(
         **given(hold_below=_CELSIUS, saturate_above=_CELSIUS, reference=_CELSIUS),
         **given(white=ListOf(_COORDINATE, 2), primaries=ListOf(_COORDINATE, 6)),
         currents_ma=(currents * 3)[:3],

@@ -148,7 +148,9 @@ def _diff(args: argparse.Namespace) -> int:
     first, second = map(read_image, args.images)
     first.layout.check_chip(second)
     differences = _differences(first, second)
-    same = 'the images are the same' + ' where both give a value' * bool(first.kept + second.kept)
+    same = 'the images are the same' + (
+        ' where both give a value' if first.kept + second.kept else ''
+    )
     print('\n'.join(differences) or same)
     return int(bool(differences))
 

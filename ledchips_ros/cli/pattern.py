@@ -101,7 +101,7 @@ def _plot(pattern: Pattern, name: str, args: argparse.Namespace) -> None:
     seconds = args.duration or 2 * track.period or 1.0
     curves = _played(track, seconds) if args.on_chip else _asked(track, seconds)
     path = output_path(args, _file_name(name, '.png'))
-    title = f'{name}, gamma {args.gamma:g}' + ', as the engines play it' * args.on_chip
+    title = f'{name}, gamma {args.gamma:g}' + (', as the engines play it' if args.on_chip else '')
     plotting.plot_levels(dict(zip(_MAP_SHIFTS, curves, strict=True)), title, path)
     print(f'wrote {path}')
 

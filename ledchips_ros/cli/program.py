@@ -7,14 +7,14 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ledchips_ros import plotting
-from ledchips_ros.chips.lp5562.engine.check import Report, check
+from ledchips_ros.chips.lp5562.engine.check import ProgramReport, check
 from ledchips_ros.chips.lp5562.engine.formats import (
     FORMATS,
     find_programs,
     interpret_file,
     write_program,
 )
-from ledchips_ros.chips.lp5562.engine.formats.found import Reading
+from ledchips_ros.chips.lp5562.engine.formats.found import ParsedProgram
 from ledchips_ros.chips.lp5562.engine.instructions import ENGINES, Program
 from ledchips_ros.chips.lp5562.engine.trace import trace
 from ledchips_ros.errors import InputError, printable, quote
@@ -23,7 +23,7 @@ from ledchips_ros.files.text import read_text, write_durably
 MAX_PLOT = 1e9
 _LONGEST_DEFAULT_PLOT = 30.0
 
-_Action = Callable[[Reading, argparse.Namespace], int]
+_Action = Callable[[ParsedProgram, argparse.Namespace], int]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -98,12 +98,12 @@ def _list(file: str) -> int:
     return 0
 
 
-def _describe(reading: Reading, engine: int) -> str:
+def _describe(reading: ParsedProgram, engine: int) -> str:
     count, outputs = len(reading.program.engines[engine]), reading.outputs.get(engine)
     return f'engine {engine}: {count} word{"s" * (count > 1)}' + f' for {outputs}' * bool(outputs)
 
 
-def _tell(reading: Reading, args: argparse.Namespace, findings: list[str]) -> None:
+def _tell(reading: ParsedProgram, args: argparse.Namespace, findings: list[str]) -> None:
     """Put on standard error what the output cannot hold."""
     lines = [*findings, *(f'warning: {warning}' for warning in reading.warnings)]
     if reading.outputs:
@@ -112,7 +112,7 @@ def _tell(reading: Reading, args: argparse.Namespace, findings: list[str]) -> No
         print(f'{args.file}: {line}', file=sys.stderr)
 
 
-def _assemble(reading: Reading, args: argparse.Namespace) -> int:
+def _assemble(reading: ParsedProgram, args: argparse.Namespace) -> int:
     program = reading.program
     _tell(reading, args, _findings(check(program)))
     extension = Path(args.output or '').suffix[1:].lower()
@@ -122,7 +122,7 @@ def _assemble(reading: Reading, args: argparse.Namespace) -> int:
     return _write(write_program(_chosen(program, args), form), args)
 
 
-def _disassemble(reading: Reading, args: argparse.Namespace) -> int:
+def _disassemble(reading: ParsedProgram, args: argparse.Namespace) -> int:
     _tell(reading, args, [])
     return _write(write_program(_chosen(reading.program, args), 'src'), args)
 
@@ -143,11 +143,11 @@ def _write(text: str, args: argparse.Namespace) -> int:
     return 0
 
 
-def _findings(report: Report) -> list[str]:
+def _findings(report: ProgramReport) -> list[str]:
     return [f'error: {e}' for e in report.errors] + [f'warning: {w}' for w in report.warnings]
 
 
-def _check(reading: Reading, args: argparse.Namespace) -> int:
+def _check(reading: ParsedProgram, args: argparse.Namespace) -> int:
     report = check(reading.program)
     for number in sorted(reading.program.engines):
         if number in report.periods:
@@ -162,7 +162,7 @@ def _check(reading: Reading, args: argparse.Namespace) -> int:
     return 1 if report.errors else 0
 
 
-def _plot(reading: Reading, args: argparse.Namespace) -> int:
+def _plot(reading: ParsedProgram, args: argparse.Namespace) -> int:
     program = reading.program
     curves = trace(program, args.duration or _natural_duration(check(program)))
     path = output_path(args, f'{Path(args.file).stem}.png')
@@ -172,7 +172,7 @@ def _plot(reading: Reading, args: argparse.Namespace) -> int:
     return 0
 
 
-def _natural_duration(report: Report) -> float:
+def _natural_duration(report: ProgramReport) -> float:
     wanted = [2 * period for period in report.periods.values()]
     wanted += [1.1 * duration for duration in report.durations.values()]
     if report.errors or not wanted:

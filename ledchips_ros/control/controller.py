@@ -70,7 +70,7 @@ class Controller:
         self._alarmed = False
         """The fault pin has changed. Its watcher sets this, and the next step clears it."""
         self._alarm_problem = ''
-        self._recast = True
+        self._needs_reassign = True
         self._stepped_at = -math.inf
         self._frame_due = self._tend_due = math.inf
         self._idle_frames = 0
@@ -179,10 +179,10 @@ class Controller:
     def keep_on_host(self, reason: str) -> None:
         """Keep patterns off the chip, or with no reason, allow them again."""
         if reason != self.host_only:
-            self.host_only, self._recast = reason, True
+            self.host_only, self._needs_reassign = reason, True
 
     def _start_driving(self) -> None:
-        self._driving, self._must_darken, self._recast = True, False, True
+        self._driving, self._must_darken, self._needs_reassign = True, False, True
         self.supervisor.due = -math.inf
         if self.driver.alarm:
             self.driver.alarm.start(self._on_alarm)
@@ -217,10 +217,10 @@ class Controller:
         if supervisor.online and self._scene.shows:
             self._allow_overtime()
         now, winners = self.store.winners()
-        self._recast |= now < self._stepped_at  # simulated time jumped back
+        self._needs_reassign |= now < self._stepped_at  # simulated time jumped back
         self._stepped_at = now
         if self._scene.update(winners, now, values['brightness'], values['gamma']):
-            self._recast = self._lights_stale = True
+            self._needs_reassign = self._lights_stale = True
             self._pace.changes += 1
         self.driver.link.trace = self._trace if values['trace_bus'] else None
         frame_time = 1 / values['frame_rate_hz']
@@ -234,7 +234,7 @@ class Controller:
             self._values = values
             self.driver.configure(values)
             self._settings_applied()
-        if self._recast or now >= self._frame_due:
+        if self._needs_reassign or now >= self._frame_due:
             self._show(frame_time)
         self._tend_due = self.driver.tend()
         if self._alarmed:
@@ -254,16 +254,16 @@ class Controller:
 
     def _show(self, frame_time: float) -> None:
         player, shows = self.driver.player, self._scene.shows.values()
-        recast, writes = self._recast, self.driver.registers.writes
-        if recast:
+        reassign, writes = self._needs_reassign, self.driver.registers.writes
+        if reassign:
             player.assign(shows, self._time(), self.host_only)
-            self._recast = False
+            self._needs_reassign = False
         now = self._time()
         on_chip = [show for show in shows if show in player]
         levels, due = self._scene.frame(now, frame_time, on_chip)
         self.driver.show(levels)
         idle = writes == self.driver.registers.writes
-        self._idle_frames = 0 if recast else self._idle_frames + idle
+        self._idle_frames = 0 if reassign else self._idle_frames + idle
         if self._idle_frames >= IDLE_FRAMES and due < math.inf:
             visible = next_visible_frame(self._scene, self.driver, now, frame_time, on_chip)
             if visible > due + frame_time / 2:
@@ -290,7 +290,7 @@ class Controller:
             self._must_darken = False
 
     def _settings_applied(self) -> None:
-        self._recast = self._lights_stale = True
+        self._needs_reassign = self._lights_stale = True
         self._observer.on_settings()
 
     def _keep_driver_changes(self) -> None:

@@ -8,7 +8,7 @@ from ledchips_ros.chips.findings import FaultCode, Finding
 
 
 @dataclass
-class Record:
+class FaultRecord:
     finding: Finding
     first_seen: float
     """Wall-clock seconds, like `last_seen`."""
@@ -19,14 +19,14 @@ class Record:
 
 class FaultLog:
     def __init__(self) -> None:
-        self._records: dict[tuple[FaultCode, str], Record] = {}
+        self._records: dict[tuple[FaultCode, str], FaultRecord] = {}
 
     @property
-    def latched(self) -> list[Record]:
+    def latched(self) -> list[FaultRecord]:
         return list(self._records.values())
 
     @property
-    def active(self) -> list[Record]:
+    def active(self) -> list[FaultRecord]:
         return [record for record in self.latched if record.active]
 
     def update(self, findings: Iterable[Finding]) -> bool:
@@ -35,7 +35,7 @@ class FaultLog:
         present = {(finding.code, finding.output): finding for finding in findings}
         news = False
         for key, finding in present.items():
-            record = self._records.setdefault(key, Record(finding, now, now))
+            record = self._records.setdefault(key, FaultRecord(finding, now, now))
             news |= record.finding != finding
             record.finding, record.last_seen = finding, now
         for key, record in self._records.items():

@@ -11,7 +11,7 @@ from ledchips_ros.chips.findings import WrongChip
 from ledchips_ros.chips.identity import LikeNeighbour
 from ledchips_ros.chips.pins import Enable
 from ledchips_ros.doctor.access import check_bus, check_pins, check_settings
-from ledchips_ros.doctor.hookup import hook_up
+from ledchips_ros.doctor.connection import prepare_connection
 from ledchips_ros.doctor.identity import explain_silence, identify
 from ledchips_ros.doctor.lighting import LightTest
 from ledchips_ros.doctor.record import Answer, Record, Verdict
@@ -50,12 +50,12 @@ class Examination:
             raise KeyboardInterrupt
 
     def _examine(self, entry: Entry, lines: ExitStack) -> None:
-        hookup = hook_up(entry, self.board)
-        driver = hookup.driver
+        connection = prepare_connection(entry, self.board)
+        driver = connection.driver
         record = Record(entry.path, driver, self.tell)
         self.records.append(record)
         record.say(f'{entry.path}: {entry.type} at {driver.link.name}')
-        routine = ROUTINES.get(entry.type, Routine)(hookup, record, entry.values)
+        routine = ROUTINES.get(entry.type, Routine)(connection, record, entry.values)
         with closing(driver):
             opened = check_bus(driver.link, record)
             check_pins(driver, record)
@@ -87,7 +87,7 @@ class Examination:
 
     def _find(self, routine: Routine, line: ExitStack) -> bool:
         """Enable the chip if that is allowed, and identify it. Return whether to go on with it."""
-        driver, record, enable = routine.driver, routine.record, routine.hookup.enable
+        driver, record, enable = routine.driver, routine.record, routine.connection.enable
         failure = identify(driver, record)
         was_silent = isinstance(failure, NoAnswer)
         needs_pin = was_silent or _in_doubt(routine, failure)

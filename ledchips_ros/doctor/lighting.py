@@ -127,7 +127,7 @@ class LightTest:
 
     def _give_up(self, error: LedchipsError) -> None:
         outcome = 'an output may still be lit, so switch the board off'
-        if enable := self._routine.hookup.enable:
+        if enable := self._routine.connection.enable:
             with suppress(BusError):
                 enable.switch_off()
                 outcome = f'{enable.pin.name} was driven low instead'

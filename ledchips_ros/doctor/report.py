@@ -38,7 +38,7 @@ def report(examination: Examination, verdict: str) -> str:
     """Of the rig, only the settings of its chips are given. The rest may be private."""
     entries = {entry.path: entry for entry in examination.rig.chips}
     lines = [
-        f'ledchips doctor{" --light" * examination.light}',
+        'ledchips doctor --light' if examination.light else 'ledchips doctor',
         f'{datetime.now(timezone.utc):%Y-%m-%d %H:%M:%S} UTC',
         verdict,
         *_heading('Versions'),

@@ -6,7 +6,7 @@ from typing import ClassVar
 from ledchips_ros.bus.link import NoAnswer
 from ledchips_ros.chips.findings import FaultCode, Finding
 from ledchips_ros.control.config import lights_of
-from ledchips_ros.doctor.hookup import Hookup
+from ledchips_ros.doctor.connection import ChipConnection
 from ledchips_ros.doctor.record import Answer, Record, Verdict
 from ledchips_ros.registers import Linear, Register
 from ledchips_ros.settings import Values
@@ -28,10 +28,10 @@ class Routine:
     UNSETTLEABLE: ClassVar[Mapping[str, str]] = {}
     """Why no harmless experiment on the bus can settle a question, by the question's name."""
 
-    def __init__(self, hookup: Hookup, record: Record, rig: Values) -> None:
-        self.hookup = hookup
-        self.driver = hookup.driver
-        self.link = hookup.driver.link
+    def __init__(self, connection: ChipConnection, record: Record, rig: Values) -> None:
+        self.connection = connection
+        self.driver = connection.driver
+        self.link = connection.driver.link
         self.record = record
         self.rig = rig
         """The settings of the chip's node."""

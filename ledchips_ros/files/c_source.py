@@ -52,13 +52,13 @@ class Initializer(NamedTuple):
     value: Item
 
 
-class Source(NamedTuple):
+class CSource(NamedTuple):
     initializers: list[Initializer]
     has_code: bool
     """The file also has braces of another kind, as of a function or of a struct's definition."""
 
 
-def parse_source(text: str) -> Source:
+def parse_source(text: str) -> CSource:
     tokens = tokenize(text)
     initializers = []
     has_code = False
@@ -78,7 +78,7 @@ def parse_source(text: str) -> Source:
         has_code |= word == '{'
         if word in (';', '{', '}', CONDITION):
             start = at
-    return Source(initializers, has_code)
+    return CSource(initializers, has_code)
 
 
 def _opens_initializer(tokens: list[Token], at: int) -> bool:

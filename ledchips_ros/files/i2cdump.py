@@ -17,7 +17,7 @@ _CHARACTERS = re.compile(r'[ \t]+[^\s#/][^\n]{0,15}(?<=[.?])|[ \t]+[.?]')
 _RANGE = re.compile(r'(?i)-r\s*(0x[0-9a-f]{1,2}|[1-9][0-9]{0,2}|0)-')
 
 
-class _Row(NamedTuple):
+class _DumpRow(NamedTuple):
     address: int
     blanks: int
     """The number of cells that are left blank before the first one."""
@@ -47,10 +47,10 @@ def parse_dumps(text: str) -> list[Dump]:
     """Read each dump in the text. A new one starts at a heading, or where the addresses go back."""
     if _WORD_HEADER.search(text):
         raise InputError('it is an i2cdump in word mode, which is not read; dump it in mode b')
-    dumps: list[tuple[str, list[_Row]]] = []
+    dumps: list[tuple[str, list[_DumpRow]]] = []
     end = 0
     for found in _ROW.finditer(text):
-        row = _Row(int(found[1], 16), (len(found[2]) - 1) // 3, found[3].split())
+        row = _DumpRow(int(found[1], 16), (len(found[2]) - 1) // 3, found[3].split())
         before, end = text[end : found.start()], found.end()
         if not dumps or row.address <= dumps[-1][1][-1].address or _HEADER.search(before):
             dumps.append((before, []))
@@ -58,7 +58,7 @@ def parse_dumps(text: str) -> list[Dump]:
     return [_registers(*dump) for dump in dumps]
 
 
-def _registers(command: str, rows: list[_Row]) -> Dump:
+def _registers(command: str, rows: list[_DumpRow]) -> Dump:
     dump: Dump = {}
     for row in rows:
         free = _WIDTH - len(row.cells)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ledchips_ros.errors import InputError, SettingError, printable, quote
-from ledchips_ros.files.parameter_values import Substitute, Value, read_value, substituted
+from ledchips_ros.files.parameter_values import ParameterValue, Substitute, read_value, substituted
 from ledchips_ros.files.yaml_tree import Mapping, Node, line_of, parse_documents
 
 PARAMETERS = 'ros__parameters'
@@ -48,7 +48,7 @@ class Section:
         """The key ends in a wildcard, so the section may hold parameters of any node."""
         return self.key.endswith('*')
 
-    def value(self, name: str) -> Value:
+    def value(self, name: str) -> ParameterValue:
         """Return the value that ROS gives a parameter, which is nearly always the last one.
 
         rcl stores a nested name anew each time, and that hides what it stored before. Any other
@@ -60,10 +60,10 @@ class Section:
             return self._read(name, hiding[-1])
         return min((self._read(name, each) for each in reversed(given)), key=_rank)
 
-    def last_value(self, name: str) -> Value:
+    def last_value(self, name: str) -> ParameterValue:
         return self._read(name, self.given[name][-1])
 
-    def _read(self, name: str, given: Given) -> Value:
+    def _read(self, name: str, given: Given) -> ParameterValue:
         try:
             return read_value(given.node, self.substitute)
         except InputError as error:
@@ -107,7 +107,7 @@ def key_matches(key: str, node_path: str) -> bool:
     return len(names) in reached
 
 
-def _rank(value: Value) -> tuple[bool, int]:
+def _rank(value: ParameterValue) -> tuple[bool, int]:
     listed = isinstance(value.ros, list) or value.ros is None
     item = value.ros[0] if isinstance(value.ros, list) else value.ros
     return listed, (*_PRECEDENCE, type(item)).index(type(item))

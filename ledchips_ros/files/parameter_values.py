@@ -26,7 +26,7 @@ _DECIMAL = re.compile(r'(?i)[-+]?(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-
 _DOTTED = re.compile(r'[-+]?\.(?:inf|Inf|INF)|\.(?:nan|NaN|NAN)')
 
 
-class Value(NamedTuple):
+class ParameterValue(NamedTuple):
     """ROS and YAML 1.1 disagree on a few spellings, such as `y`, `1:30` and `null`."""
 
     ros: object
@@ -35,15 +35,15 @@ class Value(NamedTuple):
     """Nothing follows the colon. ROS refuses that, and YAML reads it as null."""
 
 
-def read_value(node: Node, substitute: Substitute | None) -> Value:
+def read_value(node: Node, substitute: Substitute | None) -> ParameterValue:
     if isinstance(node, list):
         items = [read_value(item, substitute) for item in node]
-        return Value([item.ros for item in items] or None, [item.yaml for item in items])
+        return ParameterValue([item.ros for item in items] or None, [item.yaml for item in items])
     if isinstance(node, Mapping):
         raise InputError('a list cannot hold names with values; give each its own key')
     if _SUBSTITUTION.search(node.value):
         return _read_substituted(substituted(node.value, substitute), is_plain(node))
-    return Value(_as_ros(node), scalar_value(node), is_plain(node) and not node.value)
+    return ParameterValue(_as_ros(node), scalar_value(node), is_plain(node) and not node.value)
 
 
 def substituted(text: str, substitute: Substitute | None) -> str:
@@ -61,13 +61,13 @@ def substituted(text: str, substitute: Substitute | None) -> str:
         raise InputError(f'the substitution in {quote(text)} failed: {cause}') from None
 
 
-def _read_substituted(text: str, plain: bool) -> Value:
+def _read_substituted(text: str, plain: bool) -> ParameterValue:
     """Launch substitutes before ROS parses, so an unquoted result may be a number or a list."""
     if plain:
         with suppress(InputError):
             for node in parse_documents(text, 'the substitution'):
                 return read_value(node, None)
-    return Value(text, text)
+    return ParameterValue(text, text)
 
 
 def _as_ros(scalar: yaml.ScalarEvent) -> object:

@@ -16,7 +16,7 @@ from ledchips_ros.files.parameter_file import (
     key_matches,
     parse_sections,
 )
-from ledchips_ros.files.parameter_values import Substitute, Value, read_value, substituted
+from ledchips_ros.files.parameter_values import ParameterValue, Substitute, read_value, substituted
 from ledchips_ros.files.text import read_text
 from ledchips_ros.rig import ownership
 from ledchips_ros.rig.lights import RigLights, with_groups_marked
@@ -145,12 +145,12 @@ def _raw_values(kind: str, sections: list[Section], warnings: list[str]) -> dict
     return raw
 
 
-def _is_unfit(value: Value, kind: Kind | None) -> bool:
+def _is_unfit(value: ParameterValue, kind: Kind | None) -> bool:
     reading = _reading(value, kind)
     return kind is not None and reading is not None and not ownership.accepts(kind, reading)
 
 
-def _reading(value: Value, kind: Kind | None) -> object:
+def _reading(value: ParameterValue, kind: Kind | None) -> object:
     """Take YAML's reading of a value, unless the parameter accepts only the one that ROS has."""
     if kind is None or value.yaml is None or ownership.accepts(kind, value.yaml):
         return value.yaml

@@ -85,7 +85,7 @@ class Backups:
     def _place(self, bus: str) -> str:
         link = self._link
         address = link.name.removeprefix(link.path)
-        return f'{"simulated " * link.simulated}{self._layout.chip} at {bus}{address}'
+        return f'{"simulated " if link.simulated else ""}{self._layout.chip} at {bus}{address}'
 
     def _record_at(self, bus: str) -> Path:
         words = re.findall(r'[A-Za-z0-9]+', self._place(bus).replace(' at /dev/', ' '))

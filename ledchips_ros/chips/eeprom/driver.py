@@ -22,7 +22,7 @@ from ledchips_ros.settings import Values
 BURN_ATTEMPTS = 2
 
 
-class Source(Enum):
+class ImageSource(Enum):
     """Where the image comes from that unset parameters follow."""
 
     UNREAD = auto()
@@ -63,9 +63,9 @@ class EepromDriver(Driver):
         self.layout = self.PORT.LAYOUT
         self.stored: bytes | None = None
         """The stored copy, if it is known."""
-        self._source = Source.UNREAD
+        self._source = ImageSource.UNREAD
         self._examined = False
-        self._to_leave = b''
+        self._restart_image = b''
         self._trial = self._read_trial()
         self._take(self._tried_over(self.USUAL_IMAGE))
 
@@ -85,7 +85,7 @@ class EepromDriver(Driver):
 
     def _why_dark(self) -> str:
         """Say why the chip must not light with these settings, or return nothing."""
-        if self._source is Source.DAMAGED:
+        if self._source is ImageSource.DAMAGED:
             return 'the EEPROM may be damaged, and the record of its old contents cannot be read'
         return ''
 
@@ -141,7 +141,7 @@ class EepromDriver(Driver):
             data = image.over(held)
             self.check_image(data)
             self._unset_stored_parameters()
-            self._leave(data)
+            self._keep_for_restart(data)
         return data != held
 
     def commit(self, image: EepromImage, receipt: Receipt, acknowledged: bool = False) -> None:
@@ -173,7 +173,7 @@ class EepromDriver(Driver):
             self.stored = new
             receipt.changed = True
         self._resolve()
-        self._leave(new)
+        self._keep_for_restart(new)
 
     def _back_up(self, stored: bytes, new: bytes) -> Path:
         """After a commit that failed, the way back is still that commit's backup."""
@@ -217,7 +217,7 @@ class EepromDriver(Driver):
         self.stored, self._examined = stored, True
         if self.pending and stored in (self.pending.old, self.pending.new):
             self._resolve()
-            if self._source is Source.BACKUP:
+            if self._source is ImageSource.BACKUP:
                 self._inherit(stored)
 
     def _resolve(self) -> None:
@@ -246,12 +246,12 @@ class EepromDriver(Driver):
     def _inherit(self, found: bytes) -> None:
         """Start from what the chip holds, or from the backup while the EEPROM is in doubt."""
         if self.pending is None:
-            self._source = Source.CHIP
+            self._source = ImageSource.CHIP
         elif len(self.pending.old) == self.layout.size:
-            self._source, found = Source.BACKUP, self.pending.old
+            self._source, found = ImageSource.BACKUP, self.pending.old
         else:
             self._source = (
-                Source.DAMAGED if self._trial is None or self._trial.kept else Source.CHIP
+                ImageSource.DAMAGED if self._trial is None or self._trial.kept else ImageSource.CHIP
             )
         self._take(self._tried_over(found))
 
@@ -277,10 +277,10 @@ class EepromDriver(Driver):
     def _unset_stored_parameters(self) -> None:
         self.values = {**self.values, **dict.fromkeys(self._stored_parameters())}
 
-    def _leave(self, data: bytes) -> None:
-        """Have this in the working copy when the light comes back."""
+    def _keep_for_restart(self, data: bytes) -> None:
+        """Remember an image, and write it to the working copy before the LEDs next light."""
         self._take(data)
-        self._source, self._to_leave = Source.CHIP, data
+        self._source, self._restart_image = ImageSource.CHIP, data
 
     @contextmanager
     def _dark(self) -> Iterator[None]:
@@ -289,13 +289,13 @@ class EepromDriver(Driver):
         self.reach()
         found = {} if self.adopted else {r: port.get(r) for r in port.DISTURBED}
         port.open()
-        self._to_leave = port.read()
+        self._restart_image = port.read()
 
         def restore() -> None:
             if self.adopted:
                 self.start()
                 return
-            port.write(self._to_leave, port.read())
+            port.write(self._restart_image, port.read())
             if self.pending:  # as it was found, the chip could light from a damaged EEPROM
                 port.park()
                 return

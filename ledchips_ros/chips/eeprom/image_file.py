@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ledchips_ros.chips.eeprom.layout import EepromImage, Entry, Layout, Slot
+from ledchips_ros.chips.eeprom.layout import EepromImage, ImageField, Layout, Slot
 from ledchips_ros.errors import InputError, pick, printable, quote
 from ledchips_ros.registers import Unit
 from ledchips_ros.settings import Number
@@ -75,7 +75,7 @@ def _is_keep(value: object) -> bool:
     return isinstance(value, str) and value.strip().lower() == KEEP
 
 
-def _items(entry: Entry, value: object) -> list[object]:
+def _items(entry: ImageField, value: object) -> list[object]:
     count = len(entry.slots)
     if count == 1 or _is_keep(value):
         return [value] * count

@@ -34,7 +34,7 @@ class Slot:
             code >>= width
 
 
-class Entry(NamedTuple):
+class ImageField(NamedTuple):
     """A field of an image. With several slots it is a list."""
 
     name: str
@@ -53,7 +53,7 @@ class Layout:
 
     chip: str
     size: int
-    entries: tuple[Entry, ...]
+    entries: tuple[ImageField, ...]
     summary: Callable[[bytes], list[str]] = lambda data: []
     """What several fields mean together."""
 

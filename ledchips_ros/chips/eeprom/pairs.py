@@ -58,7 +58,7 @@ def could_be_pairs(data: bytes) -> bool:
 
 
 def two_readings(data: bytes) -> InputError:
-    shown, more = data[:8], ' ...' * (len(data) > 8)
+    shown, more = data[:8], ' ...' if len(data) > 8 else ''
     pairs = ', '.join(f'{a:02X}h={v:02X}h' for a, v in zip(shown[::2], shown[1::2], strict=True))
     return InputError(
         f'it has two readings: the {len(data)} data bytes {shown.hex(" ").upper()}{more}, or the '

@@ -25,7 +25,7 @@ _COLUMNS = (r'addr|^\W*reg(?:ister)?\W*$', 'val|data')
 _ASSIGNED = re.compile(r'\A\s*\w+\s*=\s*(?=[{\[(])')
 
 
-class _Row(NamedTuple):
+class _PairRow(NamedTuple):
     line: int
     words: list[str]
 
@@ -72,24 +72,27 @@ def _lists(text: str) -> list[str]:
     return [found for found in re.findall(r'\[([^\[\]]*)\]', text) if ',' in found]
 
 
-def _pair_rows(text: str) -> list[_Row]:
+def _pair_rows(text: str) -> list[_PairRow]:
     """Return the text's pairs of address and value, or nothing if it is not made of pairs."""
     if has_joined_pairs(text):
         found = enumerate(map(_JOINED.findall, text.split('\n')), 1)
-        rows = [_Row(number, list(pair)) for number, on_line in found for pair in on_line]
+        rows = [_PairRow(number, list(pair)) for number, on_line in found for pair in on_line]
         offsets = ':' in text and not any(_in_eeprom(row.words[0]) for row in rows)
         return [] if offsets else rows
     lines = dict(enumerate(map(_without_note, text.split('\n')), 1))
-    rows = [_Row(number, words) for number, line in lines.items() if (words := _words(line))]
+    rows = [_PairRow(number, words) for number, line in lines.items() if (words := _words(line))]
     inner = [
-        _Row(n, _words(found)) for n, line in lines.items() for found in _BRACKETED.findall(line)
+        _PairRow(n, _words(found))
+        for n, line in lines.items()
+        for found in _BRACKETED.findall(line)
     ]
     outside = _words(_BRACKETED.sub('', _ASSIGNED.sub('', text)))
     if inner and not outside and all(len(row.words) == 2 for row in inner):
         return inner
     if len(rows) == 2 and _are_addresses_over_values(*rows):
         return [
-            _Row(rows[1].line, list(pair)) for pair in zip(*(r.words for r in rows), strict=True)
+            _PairRow(rows[1].line, list(pair))
+            for pair in zip(*(r.words for r in rows), strict=True)
         ]
     start = next((at for at, row in enumerate(rows) if not _is_heading(row)), 0)
     if start and not _lists(text):
@@ -102,7 +105,7 @@ def _pair_rows(text: str) -> list[_Row]:
     return [] if 2 * len(rows) in pairs.BY_SIZE or not (any(stored) or len(rows) > 8) else rows
 
 
-def _are_addresses_over_values(top: _Row, below: _Row) -> bool:
+def _are_addresses_over_values(top: _PairRow, below: _PairRow) -> bool:
     """Two rows of four could also be data, and rows of two are pairs."""
     count = len(top.words)
     return count == len(below.words) and count not in (1, 2, 4) and all(map(_in_eeprom, top.words))
@@ -120,7 +123,7 @@ def _without_note(line: str) -> str:
     return f'{noted[1]} {noted[2]}' if is_comment or not any(map(_is_byte, note)) else line
 
 
-def _table_rows(heading: str, rows: list[_Row], lines: dict[int, str]) -> list[_Row]:
+def _table_rows(heading: str, rows: list[_PairRow], lines: dict[int, str]) -> list[_PairRow]:
     """Read the rows under a heading. It may put the two columns in any order, beside notes."""
     names = _CELL_END.split(heading.lower())
     columns = [[at for at, name in enumerate(names) if re.search(sign, name)] for sign in _COLUMNS]
@@ -137,7 +140,7 @@ def _table_rows(heading: str, rows: list[_Row], lines: dict[int, str]) -> list[_
                 f'line {line}: under a heading, each line must give one address and one value; '
                 'if the heading is only a note, put # before it'
             )
-        table.append(_Row(line, words))
+        table.append(_PairRow(line, words))
     return table
 
 
@@ -148,7 +151,7 @@ def _is_pair(words: list[str]) -> bool:
     return _is_byte(words[1]) or not re.fullmatch(r'(?i)(?:0x)?(?:[0-9a-f]{2}){2,}h?', words[1])
 
 
-def _is_heading(row: _Row) -> bool:
+def _is_heading(row: _PairRow) -> bool:
     has_prose = any(re.search(r'(?i)[^0-9a-fhx]', word) for word in row.words)
     return has_prose and not any(map(_is_byte, row.words))
 
@@ -162,7 +165,7 @@ def _in_eeprom(word: str) -> bool:
     return bool(re.fullmatch(r'(?i)(?:0x)?0?a[0-7]h?|16[0-7]', word))
 
 
-def _writes(rows: list[_Row]) -> list[Write]:
+def _writes(rows: list[_PairRow]) -> list[Write]:
     """Numbers with no 0x or h follow the addresses: `A0 60` is hexadecimal, `160 96` decimal."""
     bare = [w for row in rows for w in row.words if not _MARKED_HEX.fullmatch(w) and len(w) < 10]
     base = None
@@ -206,7 +209,7 @@ def _from_hex(text: str) -> EepromImage:
                 raise InputError(f'line {number}: address {label[1]} does not follow the last one')
             line, labelled = line[label.end() :], True
         if words := re.sub(r'[,;\[\]"]', ' ', line).split():
-            rows.append(_Row(number, words))
+            rows.append(_PairRow(number, words))
         for word in words:
             digits = re.fullmatch(r'(?i)0x([0-9a-f])|(?:0x)?((?:[0-9a-f]{2})+)h?', word)
             if not digits:
@@ -224,7 +227,7 @@ def _from_hex(text: str) -> EepromImage:
     return pairs.from_bytes(bytes(data))
 
 
-def _check_base(rows: list[_Row], listed: bool) -> None:
+def _check_base(rows: list[_PairRow], listed: bool) -> None:
     """Refuse bare digits beside 0x or between commas, unless another word shows them to be hex."""
     words = [(row.line, word) for row in rows for word in row.words]
     bare = [(line, word) for line, word in words if not re.match(r'(?i)0x|.*h$', word)]
@@ -233,7 +236,7 @@ def _check_base(rows: list[_Row], listed: bool) -> None:
         raise _hex_or_decimal(bare[0][1], bare[0][0])
 
 
-def _check_no_addresses(rows: list[_Row], data: bytes) -> None:
+def _check_no_addresses(rows: list[_PairRow], data: bytes) -> None:
     """Refuse addresses before each line or in the first line, and pairs padded to 16 bits."""
     padded = all(re.fullmatch(r'(?i)(?:0x)?00\w\w', word) for row in rows for word in row.words)
     led = len(rows) > 1 and all(row.words[1:] and _in_eeprom(row.words[0]) for row in rows)

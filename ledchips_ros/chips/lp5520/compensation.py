@@ -47,7 +47,7 @@ class Compensation:
             'S1 reads a voltage that no LM20 gives, so the white balance stays as for '
             f'{self._celsius:.0f} °C; check the temperature sensor'
         )
-        return self._doubts + [sensor] * self._implausible
+        return self._doubts + ([sensor] if self._implausible else [])
 
     def _set(self, celsius: float) -> None:
         self._celsius = celsius

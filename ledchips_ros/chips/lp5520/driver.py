@@ -5,7 +5,7 @@ from typing import Any
 
 from ledchips_ros.bus.link import Link
 from ledchips_ros.chips.driver import OutputLevels
-from ledchips_ros.chips.eeprom.driver import EepromDriver, Source
+from ledchips_ros.chips.eeprom.driver import EepromDriver, ImageSource
 from ledchips_ros.chips.eeprom.layout import EepromImage
 from ledchips_ros.chips.findings import Finding
 from ledchips_ros.chips.lp5520 import memory_map as m
@@ -73,7 +73,7 @@ class Lp5520Driver(EepromDriver):
 
     def warnings(self) -> list[str]:
         found = settings.boost_warnings(self.values, self._planned(self.values), self._held)
-        if self._source is Source.CHIP:
+        if self._source is ImageSource.CHIP:
             found += settings.pin_warnings(self.values, self.stored or self._held)
         if self._compensation:
             found += self._compensation.warnings()
@@ -216,7 +216,7 @@ class Lp5520Driver(EepromDriver):
     def _replay(self) -> None:
         """RGB_CONTROL is left to `show`, so the chip is dark until the rest has read back."""
         registers, clock = self.registers, self.link.clock
-        measures = self._compensation and (self._source is Source.UNREAD or self.resting)
+        measures = self._compensation and (self._source is ImageSource.UNREAD or self.resting)
         self.port.darken()
         registers.forget()  # the port writes past the cache
         registers[r.BRC_OFF] = self._brc_off = registers.read(r.BRC_OFF) or 0b11
@@ -230,7 +230,7 @@ class Lp5520Driver(EepromDriver):
             clock.sleep(self._adc.wait)
             self._read_input(publish=False)
         held = self.port.read()
-        if self._source is Source.UNREAD:
+        if self._source is ImageSource.UNREAD:
             self._inherit(held)
         self.port.write(settings.working_copy(self.values, self._held), held)
 
@@ -244,9 +244,9 @@ class Lp5520Driver(EepromDriver):
 
     def findings(self) -> list[Finding]:
         values, adc = self.values, self._adc
-        published = [S1] * values['temperature.enable']
-        published += [S2] * bool(values['illuminance.lux_per_volt'])
-        used = [S1] * bool(self._compensation) + published
+        published = [S1] if values['temperature.enable'] else []
+        published += [S2] if values['illuminance.lux_per_volt'] else []
+        used = [S1, *published] if self._compensation else published
         if used and not adc.wait:
             publish = adc.due(published, values['sensor_rate_hz'])
             if (publish or self._compensation) and self._read_input(publish):

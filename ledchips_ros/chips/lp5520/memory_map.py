@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ledchips_ros.chips.eeprom.layout import Bits, Entry, Layout, Slot
+from ledchips_ros.chips.eeprom.layout import Bits, ImageField, Layout, Slot
 from ledchips_ros.chips.lp5520 import registers as r
 from ledchips_ros.registers import Raw, Unit
 from ledchips_ros.settings import Number
@@ -62,16 +62,18 @@ SENSOR = {
 }
 
 
-def _entries() -> Iterator[Entry]:
+def _entries() -> Iterator[ImageField]:
     for output, color in zip(r.OUTPUTS, ('red', 'green', 'blue'), strict=True):
-        yield Entry(f'{color}_pwm', Raw(12), BASES[output], 'at -40, -24, ... 104 °C')
-        yield Entry(f'{color}_coefficients', SIGNED, COEFFICIENTS[output], 'counts/°C [assumed]')
-        yield Entry(f'{color}_current', r.MILLIAMPS, _bytes(CURRENTS[output]))
-    yield Entry('lm20k', Raw(12), (SENSOR['lm20k'],), "the temperature sensor's coefficient")
-    yield Entry('lm20b', Raw(12), (SENSOR['lm20b'],), 'its reading at 0 °C')
-    yield Entry('shf', Raw(8), (SENSOR['shf'],), 'self-heating at full red PWM')
-    yield Entry('user_data_20h', Raw(8), _bytes(*range(0x20, 0x40)))
-    yield Entry('user_data_62h', Raw(8), _bytes(*range(0x62, 0x70)))
+        yield ImageField(f'{color}_pwm', Raw(12), BASES[output], 'at -40, -24, ... 104 °C')
+        yield ImageField(
+            f'{color}_coefficients', SIGNED, COEFFICIENTS[output], 'counts/°C [assumed]'
+        )
+        yield ImageField(f'{color}_current', r.MILLIAMPS, _bytes(CURRENTS[output]))
+    yield ImageField('lm20k', Raw(12), (SENSOR['lm20k'],), "the temperature sensor's coefficient")
+    yield ImageField('lm20b', Raw(12), (SENSOR['lm20b'],), 'its reading at 0 °C')
+    yield ImageField('shf', Raw(8), (SENSOR['shf'],), 'self-heating at full red PWM')
+    yield ImageField('user_data_20h', Raw(8), _bytes(*range(0x20, 0x40)))
+    yield ImageField('user_data_62h', Raw(8), _bytes(*range(0x62, 0x70)))
 
 
 LAYOUT = Layout('lp5520', SIZE, tuple(_entries()))

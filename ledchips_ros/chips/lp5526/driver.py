@@ -336,4 +336,4 @@ class Lp5526Driver(Driver):
         return []
 
     def standing_findings(self) -> list[Finding]:
-        return [_TRIP] * (self.link.clock.now() < self.flash.tripped_at + TRIP_SHOWN)
+        return [_TRIP] if self.link.clock.now() < self.flash.tripped_at + TRIP_SHOWN else []

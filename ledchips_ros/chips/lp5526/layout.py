@@ -48,7 +48,7 @@ def to_check(table: Table) -> str:
     """List, register by register, what has no source and is not in the user's file."""
     parts = []
     for register in table.registers.values():
-        doubts = ['its address'] * (register.grade in UNVERIFIED)
+        doubts = ['its address'] if register.grade in UNVERIFIED else []
         doubts += [_place(f) for f in table.fields_of(register) if f.grade in UNVERIFIED]
         if doubts:
             parts.append(f'{register.address:02X}h {register.name} ({", ".join(doubts)})')

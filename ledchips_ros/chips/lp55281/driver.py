@@ -9,7 +9,7 @@ from ledchips_ros.chips.driver import Driver, OutputLevels
 from ledchips_ros.chips.findings import Finding, WrongChip
 from ledchips_ros.chips.lp55281 import dimming
 from ledchips_ros.chips.lp55281 import registers as r
-from ledchips_ros.chips.lp55281.led_test import LedTest, Report, batches
+from ledchips_ros.chips.lp55281.led_test import LedTest, LedTestReport, batches
 from ledchips_ros.chips.ratings import overloaded_boost, unset_resistor
 from ledchips_ros.chips.scales import Dac, Quarters
 from ledchips_ros.errors import InputError, SettingError
@@ -218,13 +218,13 @@ class Lp55281Driver(Driver):
             o for o in outputs if (aled.top if o == 'ALED' else not self.unavailable(o, values))
         ]
 
-    def test_leds(self) -> Report:
+    def test_leds(self) -> LedTestReport:
         """Run procedure 7.3.4.1, and then put the lights back.
 
         Only as many outputs are on together as the boost converter is rated for.
         """
         wanted, currents = self.registers.copy(), self._full_currents()
-        reports: list[Report] = []
+        reports: list[LedTestReport] = []
         try:
             self.reset()
             for batch in batches(currents, r.rated_load_ma(wanted.value(r.BOOST))):
@@ -239,7 +239,7 @@ class Lp55281Driver(Driver):
             self.registers.bytes = wanted.bytes
         results = [result for report in reports for result in report.results]
         lowest = min(report.boost_voltage for report in reports)
-        report = Report(lowest, results if len(results) == len(currents) else [])
+        report = LedTestReport(lowest, results if len(results) == len(currents) else [])
         self._test.record(list(currents), report)
         self.start()
         return report

@@ -14,7 +14,7 @@ LEAST_PIN = 0.1  # volts; the ADC's offset and non-linearity are 2 LSB each
 LEAST_SUPPLY = 2.5  # volts; the chip itself needs 2.7, and the boost's diode drops 0.3
 
 
-class Verdict(IntEnum):
+class LedCondition(IntEnum):
     """The constants of msg/LedTestResult.msg."""
 
     GOOD = 0
@@ -26,10 +26,10 @@ class Result(NamedTuple):
     output: str
     voltage: float
     forward_voltage: float
-    verdict: Verdict
+    verdict: LedCondition
 
 
-class Report(NamedTuple):
+class LedTestReport(NamedTuple):
     boost_voltage: float
     results: list[Result]
     """Empty if the supply was too low for a verdict, or the ADC stood still."""
@@ -41,8 +41,8 @@ _LOW_SUPPLY = Finding(
     'overloaded, or the chip is overheated',
 )
 _FAILURES = {
-    Verdict.OPEN: (FaultCode.LED_OPEN, 'is open: its LED drops more than a working one'),
-    Verdict.SHORT: (FaultCode.LED_SHORT, 'is shorted: its LED drops less than a working one'),
+    LedCondition.OPEN: (FaultCode.LED_OPEN, 'is open: its LED drops more than a working one'),
+    LedCondition.SHORT: (FaultCode.LED_SHORT, 'is shorted: its LED drops less than a working one'),
 }
 
 
@@ -51,34 +51,34 @@ class LedTest:
 
     def __init__(self, registers: RegisterCache) -> None:
         self._registers = registers
-        self._verdicts = dict.fromkeys(r.OUTPUTS, Verdict.GOOD)
+        self._verdicts = dict.fromkeys(r.OUTPUTS, LedCondition.GOOD)
         self.tested_at = dict.fromkeys(r.OUTPUTS, -math.inf)
         self.supply_low = False
 
-    def measure(self, outputs: Sequence[str], values: Values) -> Report:
+    def measure(self, outputs: Sequence[str], values: Values) -> LedTestReport:
         pins = {output: self._convert(r.OUTPUTS.index(output)) for output in outputs}
         boost = self._convert(r.MUX_BOOST)
         converts = pins[outputs[-1]] != boost or self._any_pin_differs(boost)
         self._registers.write(r.LED_TEST, 0)  # the divider would make a dark LED glow
         if not converts:
-            return Report(0.0, [])
+            return LedTestReport(0.0, [])
         if not values['led_supply_voltage'] and boost < LEAST_SUPPLY:
-            return Report(boost, [])
+            return LedTestReport(boost, [])
         supply = values['led_supply_voltage'] or boost
-        return Report(boost, [_judge(o, pin, supply, values) for o, pin in pins.items()])
+        return LedTestReport(boost, [_judge(o, pin, supply, values) for o, pin in pins.items()])
 
-    def is_news(self, report: Report) -> bool:
+    def is_news(self, report: LedTestReport) -> bool:
         changed = any(self._verdicts[result.output] != result.verdict for result in report.results)
         return changed or self.supply_low != (not report.results)
 
-    def record(self, outputs: Sequence[str], report: Report) -> None:
+    def record(self, outputs: Sequence[str], report: LedTestReport) -> None:
         self.tested_at.update(dict.fromkeys(outputs, self._registers.link.clock.now()))
         self.supply_low = not report.results
         self._verdicts.update({result.output: result.verdict for result in report.results})
 
     def findings(self, used: Collection[str]) -> list[Finding]:
         """The messages hold no voltage, or every new reading would be a new fault."""
-        return [_LOW_SUPPLY] * self.supply_low + [
+        return ([_LOW_SUPPLY] if self.supply_low else []) + [
             Finding(_FAILURES[verdict][0], f'{output} {_FAILURES[verdict][1]}', output)
             for output, verdict in self._verdicts.items()
             if verdict and output in used
@@ -112,9 +112,9 @@ def batches(currents: Mapping[str, float], rated_ma: float) -> Iterator[list[str
 
 def _judge(output: str, pin: float, supply: float, values: Values) -> Result:
     forward = supply - pin
-    verdict = Verdict.GOOD
+    verdict = LedCondition.GOOD
     if pin < LEAST_PIN or forward > values['led_test.max_forward_voltage']:
-        verdict = Verdict.OPEN
+        verdict = LedCondition.OPEN
     elif forward < values['led_test.min_forward_voltage']:
-        verdict = Verdict.SHORT
+        verdict = LedCondition.SHORT
     return Result(output, pin, forward, verdict)

@@ -78,7 +78,7 @@ class Lp5562Driver(Driver):
             and any(output in outputs for outputs in lights.values())
         ]
         problem = f'current_ma is not set, so {", ".join(low)} from an earlier program; set it'
-        return [problem] * bool(low)
+        return [problem] if low else []
 
     def level_of(self, output: str, duty: float, current_ma: float) -> float:
         if self.values['fine_dimming'] and current_ma:
@@ -172,7 +172,7 @@ class Lp5562Driver(Driver):
         return False
 
     def standing_findings(self) -> list[Finding]:
-        return [_UNVERIFIED] * self.player.unverified
+        return [_UNVERIFIED] if self.player.unverified else []
 
     def findings(self) -> list[Finding]:
         watches_clock = self.registers.value(r.CLOCK) == 'auto'

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from ledchips_ros.chips.eeprom.layout import Bits, Entry, Layout, Slot
+from ledchips_ros.chips.eeprom.layout import Bits, ImageField, Layout, Slot
 from ledchips_ros.chips.eeprom.port import Port
 from ledchips_ros.chips.lp8545 import registers as r
 from ledchips_ros.chips.lp8545 import settings
@@ -22,15 +22,15 @@ def _bits(field: Field) -> Bits:
     return Bits(field.register.address - _FIRST, field.low, field.width)
 
 
-def _entries() -> Iterator[Entry]:
+def _entries() -> Iterator[ImageField]:
     for register in r.EEPROM:
         for field in r.CHIP.table.fields_of(register):
             if field is r.PLL_HIGH:
                 slot = Slot(_bits(r.PLL_HIGH), _bits(r.PLL_LOW))
-                yield Entry('pll', Raw(13), (slot,), 'the count for the VSYNC rate')
+                yield ImageField('pll', Raw(13), (slot,), 'the count for the VSYNC rate')
             elif field is not r.PLL_LOW:
                 note = _NOTES.get(field, field.parameter)
-                yield Entry(field.name.lower(), field.unit, (Slot(_bits(field)),), note)
+                yield ImageField(field.name.lower(), field.unit, (Slot(_bits(field)),), note)
 
 
 def _summary(data: bytes) -> list[str]:
@@ -38,7 +38,7 @@ def _summary(data: bytes) -> list[str]:
     current = f'{settings.current_ma(image, settings.TYPICAL_ISET_OHM):.2f} mA'
     timing, vsync = settings.pwm_of(image, None), settings.vsync_hz(image)
     return [
-        f'Current: {current}' + ' if the ISET resistor is 16 kohm' * image[r.EN_I_RES],
+        f'Current: {current}' + (' if the ISET resistor is 16 kohm' if image[r.EN_I_RES] else ''),
         f'PWM: {timing.hz} Hz, {timing.bits} bits' if timing else 'PWM: set by the FSET resistor',
         f'VSYNC: {vsync:g} Hz' if vsync and image[r.EN_VSYNC] else 'VSYNC: not used',
     ]

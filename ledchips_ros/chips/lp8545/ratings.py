@@ -66,7 +66,7 @@ def late_boost_settings(values: Values, image: Image, stored: bytes | None) -> I
     """The boost starts 2 ms after the chip, before any write can be relied on."""
     first = settings.registers_of(stored or r.FACTORY_IMAGE)
     late = [field for field in _BOOST_LIMITS if image.value(field) < first.value(field)]
-    late += [r.EN_EXT_FET] * (image[r.EN_EXT_FET] != first[r.EN_EXT_FET])
+    late += [r.EN_EXT_FET] if image[r.EN_EXT_FET] != first[r.EN_EXT_FET] else []
     if late and first[r.EN_BOOST]:
         held = ', '.join(f'{field.parameter}: {field.unit.show(first[field])}' for field in late)
         yield (

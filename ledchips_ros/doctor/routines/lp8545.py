@@ -12,7 +12,7 @@ from ledchips_ros.chips.lp8545 import registers as r
 from ledchips_ros.chips.lp8545.driver import Lp8545Driver
 from ledchips_ros.chips.lp8545.faults import PROOF_TIME
 from ledchips_ros.chips.lp8545.settings import INTERNAL_SCALE_MA
-from ledchips_ros.doctor.hookup import Hookup
+from ledchips_ros.doctor.connection import ChipConnection
 from ledchips_ros.doctor.record import Answer, Record, Verdict
 from ledchips_ros.doctor.routine import Probes, Routine
 from ledchips_ros.doctor.routines import eeprom
@@ -34,8 +34,8 @@ class Lp8545Routine(Routine):
     UNSETTLEABLE: ClassVar[Mapping[str, str]] = eeprom.UNSETTLEABLE
     driver: Lp8545Driver
 
-    def __init__(self, hookup: Hookup, record: Record, rig: Values) -> None:
-        super().__init__(hookup, record, rig)
+    def __init__(self, connection: ChipConnection, record: Record, rig: Values) -> None:
+        super().__init__(connection, record, rig)
         self._while_dark = 0
         self._while_lit: dict[str, int] = {}
         """The last reading of the fault register, for each output that has been lit."""
@@ -119,7 +119,7 @@ class Lp8545Routine(Routine):
     def _test_fault_pin(self) -> None:
         self._standing_faults()
         self.link.clock.sleep(PROOF_TIME)
-        low, faulty = self.hookup.fault_pin_low(), bool(self.driver.registers.read(r.FAULT))
+        low, faulty = self.connection.fault_pin_low(), bool(self.driver.registers.read(r.FAULT))
         level, state = 'low' if low else 'high', 'a fault' if faulty else 'no fault'
         text = f'FAULT is {level} while the chip has {state}'
         if low == faulty:

@@ -27,7 +27,7 @@ from ledchips_ros.sim import client
 SIMULATOR_WAIT = 3.0  # launch starts it at the same moment
 
 
-class Verdict(Protocol):
+class ServiceReply(Protocol):
     """The fields that every reply of a chip node has."""
 
     success: bool
@@ -35,7 +35,7 @@ class Verdict(Protocol):
 
 
 Request = TypeVar('Request')
-Reply = TypeVar('Reply', bound=Verdict)
+Reply = TypeVar('Reply', bound=ServiceReply)
 
 
 class ChipCore(LifecycleNode):

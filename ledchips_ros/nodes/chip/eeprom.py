@@ -6,7 +6,7 @@ from ledchips_ros.nodes.chip.core import ChipCore
 from ledchips_ros.srv import ReadEeprom, WriteEeprom
 
 
-class Eeprom:
+class EepromServices:
     def __init__(self, node: ChipCore) -> None:
         assert isinstance(node.driver, EepromDriver)
         self._driver = node.driver

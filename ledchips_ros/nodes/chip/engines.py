@@ -21,7 +21,7 @@ _ACTIONS = {
 }
 
 
-class Engines:
+class EngineServices:
     def __init__(self, node: ChipCore) -> None:
         assert isinstance(node.driver, Lp5562Driver)
         self._node = node

@@ -14,33 +14,33 @@ Feature = Callable[[ChipCore], object]
 
 
 def _eeprom(node: ChipCore) -> object:
-    from ledchips_ros.nodes.chip.eeprom import Eeprom
+    from ledchips_ros.nodes.chip.eeprom import EepromServices
 
-    return Eeprom(node)
+    return EepromServices(node)
 
 
 def _engines(node: ChipCore) -> object:
-    from ledchips_ros.nodes.chip.engines import Engines
+    from ledchips_ros.nodes.chip.engines import EngineServices
 
-    return Engines(node)
+    return EngineServices(node)
 
 
 def _flash(node: ChipCore) -> object:
-    from ledchips_ros.nodes.chip.flash import Flash
+    from ledchips_ros.nodes.chip.flash import FlashServices
 
-    return Flash(node)
+    return FlashServices(node)
 
 
 def _gpio(node: ChipCore) -> object:
-    from ledchips_ros.nodes.chip.gpio import Gpio
+    from ledchips_ros.nodes.chip.gpio import GpioServices
 
-    return Gpio(node)
+    return GpioServices(node)
 
 
 def _led_test(node: ChipCore) -> object:
-    from ledchips_ros.nodes.chip.led_test import LedTest
+    from ledchips_ros.nodes.chip.led_test import LedTestServices
 
-    return LedTest(node)
+    return LedTestServices(node)
 
 
 def _sensors(node: ChipCore) -> object:

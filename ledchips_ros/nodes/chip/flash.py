@@ -6,25 +6,25 @@ from ledchips_ros.chips.lp5526.driver import Lp5526Driver
 from ledchips_ros.chips.lp5526.flash import FlashRequest
 from ledchips_ros.errors import InputError, LedchipsError
 from ledchips_ros.nodes.chip.core import ChipCore
-from ledchips_ros.srv import Flash as FlashService
+from ledchips_ros.srv import Flash
 
 STEP_TIME = 0.01  # the longest that a new colour waits during a pre-flash
 
 
-class Flash:
+class FlashServices:
     def __init__(self, node: ChipCore) -> None:
         assert isinstance(node.driver, Lp5526Driver)
         self._node = node
         self._driver = node.driver
-        node.serve(FlashService, '~/flash', self._flash)
+        node.serve(Flash, '~/flash', self._flash)
 
-    def _flash(self, request: FlashService.Request, reply: FlashService.Response) -> None:
+    def _flash(self, request: Flash.Request, reply: Flash.Response) -> None:
         if request.mode not in (
-            FlashService.Request.REGISTER_TIMED,
-            FlashService.Request.PIN_TRIGGERED,
+            Flash.Request.REGISTER_TIMED,
+            Flash.Request.PIN_TRIGGERED,
         ):
             raise InputError(f'there is no mode {request.mode}; see Flash.srv')
-        by_pin = request.mode == FlashService.Request.PIN_TRIGGERED
+        by_pin = request.mode == Flash.Request.PIN_TRIGGERED
         numbers = (getattr(request, name) for name in FlashRequest._fields[1:])
         self._driver.start_flash(FlashRequest(by_pin, *numbers))
         self._wait_out_preflash()

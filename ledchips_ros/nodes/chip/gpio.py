@@ -9,7 +9,7 @@ from ledchips_ros.nodes.chip.core import ChipCore
 from ledchips_ros.srv import SetGpio
 
 
-class Gpio:
+class GpioServices:
     def __init__(self, node: ChipCore) -> None:
         assert isinstance(node.driver, Lp5526Driver)
         self._node = node

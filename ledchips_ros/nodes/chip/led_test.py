@@ -7,7 +7,7 @@ from ledchips_ros.nodes.chip.core import ChipCore
 from ledchips_ros.srv import TestLeds
 
 
-class LedTest:
+class LedTestServices:
     def __init__(self, node: ChipCore) -> None:
         assert isinstance(node.driver, Lp55281Driver)
         self._driver = node.driver

@@ -10,7 +10,7 @@ from rclpy.node import Node
 from ledchips_ros.chips.driver import Driver
 from ledchips_ros.chips.findings import Finding
 from ledchips_ros.control.controller import Observer
-from ledchips_ros.control.faults import FaultLog, Record
+from ledchips_ros.control.faults import FaultLog, FaultRecord
 from ledchips_ros.control.views import LightView
 from ledchips_ros.errors import InputError
 from ledchips_ros.msg import Fault, FaultStatus, LightState, LightStates
@@ -138,7 +138,7 @@ def _text(finding: Finding) -> str:
     return f'{_label(finding)}: {finding.message}'
 
 
-def _fault(record: Record, offset: float) -> Fault:
+def _fault(record: FaultRecord, offset: float) -> Fault:
     return Fault(
         code=int(record.finding.code),
         output=record.finding.output,

@@ -17,7 +17,7 @@ from ledchips_ros.srv import InjectFault
 TICK = 0.1
 
 
-class Scene(NamedTuple):
+class DemoStep(NamedTuple):
     caption: str
     seconds: float
     signals: Signals = Signals()
@@ -30,25 +30,25 @@ class Scene(NamedTuple):
 
 
 SCENES = (
-    Scene(
+    DemoStep(
         'Turning left: the rear lamp sweeps, in phase with the front one', 2.7, Signals(Turn.LEFT)
     ),
-    Scene(
+    DemoStep(
         'A lamp fails: the chip reports it, and its side flashes twice as fast',
         3.3,
         Signals(Turn.RIGHT, brake=True),
         broken_lamp=True,
     ),
-    Scene('Braking: the tail lamps brighten', 1.5, Signals(brake=True)),
-    Scene(
+    DemoStep('Braking: the tail lamps brighten', 1.5, Signals(brake=True)),
+    DemoStep(
         'Reversing with hazard lamps, and a rainbow on the two chips of the ring',
         2.7,
         Signals(hazard=True, reverse=True),
         ring=('rainbow_wave', None),
     ),
-    Scene('The battery runs low: a status rule takes the ring', 2.0, charge=(0.12, 0.1)),
-    Scene('Charging: the ring fills', 3.0, charge=(0.1, 1.0)),
-    Scene('Emergency stop', 2.0, Signals(emergency_stop=True), stopped=True),
+    DemoStep('The battery runs low: a status rule takes the ring', 2.0, charge=(0.12, 0.1)),
+    DemoStep('Charging: the ring fills', 3.0, charge=(0.1, 1.0)),
+    DemoStep('Emergency stop', 2.0, Signals(emergency_stop=True), stopped=True),
 )
 ROUND = sum(scene.seconds for scene in SCENES)
 
@@ -81,7 +81,7 @@ class DemoNode(Hosted, Node):
                 return
             into -= scene.seconds
 
-    def _play(self, scene: Scene, part: float) -> None:
+    def _play(self, scene: DemoStep, part: float) -> None:
         if scene.caption != self.caption:
             self.caption = scene.caption
             self.get_logger().info(scene.caption)

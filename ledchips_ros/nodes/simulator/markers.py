@@ -30,7 +30,7 @@ class Markers:
 
     def __init__(self, node: Node, server: Server) -> None:
         self._server = server
-        self._chips: dict[str, _Chip] = {}
+        self._chips: dict[str, _ChipMarkers] = {}
         self._published_at = 0.0
         self._timer = steady_timer(node, FRAME_TIME, self._draw)
         self._timer.cancel()
@@ -45,10 +45,10 @@ class Markers:
         if (name := posixpath.relpath(event.node or '/', self._namespace)) in self._server.settings:
             self._chip(name).follow(event)
 
-    def _chip(self, name: str) -> '_Chip':
+    def _chip(self, name: str) -> '_ChipMarkers':
         if name not in self._chips:
             settings = self._server.settings
-            self._chips[name] = _Chip(name, settings[name], list(settings).index(name))
+            self._chips[name] = _ChipMarkers(name, settings[name], list(settings).index(name))
         return self._chips[name]
 
     def _audience_changed(self) -> None:
@@ -68,7 +68,7 @@ class Markers:
             self._publisher.publish(MarkerArray(markers=markers))
 
 
-class _Chip:
+class _ChipMarkers:
     def __init__(self, name: str, values: Values, row: int) -> None:
         self._levels = PinLevels(values)
         self._pins: Mapping[str, Output] = {}

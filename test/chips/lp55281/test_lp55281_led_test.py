@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from ledchips_ros.bus.link import BusError
-from ledchips_ros.chips.lp55281.led_test import Verdict
+from ledchips_ros.chips.lp55281.led_test import LedCondition
 from ledchips_ros.msg import LedTestResult
 from ledchips_ros.sim import Board
 from support.bench import Bench
@@ -29,7 +29,9 @@ def failures(report):
 
 
 def test_the_verdicts_are_those_of_the_message():
-    assert {v.name: getattr(LedTestResult, v.name) for v in Verdict} == Verdict.__members__
+    assert {
+        v.name: getattr(LedTestResult, v.name) for v in LedCondition
+    } == LedCondition.__members__
 
 
 def test_the_model_follows_7_3_4_1():

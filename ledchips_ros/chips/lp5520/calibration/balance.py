@@ -18,7 +18,7 @@ GOAL = 0.003
 
 
 @dataclass(frozen=True)
-class Goal:
+class WhiteTarget:
     hold_below: float = m.COLDEST
     saturate_above: float = 104
     reference: float = ROOM_C
@@ -33,7 +33,7 @@ class Goal:
 class Calibration:
     """`celsius` has every degree from `hold_below` to `saturate_above`; so do the other arrays."""
 
-    def __init__(self, measurements: Sequence[Measurement], goal: Goal) -> None:
+    def __init__(self, measurements: Sequence[Measurement], goal: WhiteTarget) -> None:
         if goal.hold_below >= goal.saturate_above:
             raise InputError('--hold-below must be colder than --saturate-above')
         self.goal = goal

@@ -8,7 +8,7 @@ from ledchips_ros.chips.lp5562.engine.instructions import (
     CLOCK_HZ,
     TICK_HZ,
     Program,
-    Ramp,
+    RampWait,
     SetPwm,
     Start,
     Undefined,
@@ -24,7 +24,7 @@ TIME_TOLERANCE = 0.05
 
 
 @dataclass
-class Report:
+class ProgramReport:
     errors: list[str] = field(default_factory=list)
     """Reasons not to load the program."""
     warnings: list[str] = field(default_factory=list)
@@ -34,9 +34,9 @@ class Report:
     """Seconds on a nominal clock, for each engine that ends."""
 
 
-def check(program: Program) -> Report:
+def check(program: Program) -> ProgramReport:
     """Check a program whose engines start together from address 0."""
-    report = Report()
+    report = ProgramReport()
     found = fates(program)
     for engine, fate in sorted(found.items()):
         report.errors += _undefined(program, engine)
@@ -69,7 +69,7 @@ def _place(program: Program, engine: int, address: int) -> str:
 
 
 def _named(engines: frozenset[int]) -> str:
-    return 'engine' + 's' * (len(engines) > 1) + ' ' + ' and '.join(map(str, sorted(engines)))
+    return ('engines ' if len(engines) > 1 else 'engine ') + ' and '.join(map(str, sorted(engines)))
 
 
 def _excuse(found: dict[int, Fate], engine: int, lacks: frozenset[int]) -> str:
@@ -112,7 +112,7 @@ def _mistimed(program: Program, engine: int) -> Iterator[str]:
             continue
         instruction, place = decode(word), _place(program, engine, address)
         asked, real = origin.asked_ms, ticks(instruction) * 1000 / TICK_HZ
-        kind = 'ramp' if isinstance(instruction, Ramp) else 'wait'
+        kind = 'ramp' if isinstance(instruction, RampWait) else 'wait'
         if origin.asked_steps and kind == 'wait':
             yield f'{place}: a ramp of one step is a wait and changes nothing; use set_pwm'
         if abs(real - asked) > max(TIME_TOLERANCE * asked, 0.5):
@@ -152,4 +152,4 @@ def _drifts(program: Program, found: dict[int, Fate]) -> Iterator[str]:
 def _animates(words: tuple[int, ...]) -> bool:
     code = {decode(padded(words)[address]) for address in reachable(words)}
     levels = [each for each in code if isinstance(each, SetPwm)]
-    return len(levels) > 1 or any(isinstance(each, Ramp) for each in code)
+    return len(levels) > 1 or any(isinstance(each, RampWait) for each in code)

@@ -22,7 +22,7 @@ STEP_TICKS: tuple[int, ...] = (*range(1, 64), *range(2 * PRESCALE, 64 * PRESCALE
 
 
 @dataclass(frozen=True)
-class Ramp:
+class RampWait:
     """Move the PWM by one at the end of each step; down if `steps` is negative."""
 
     step_ticks: int
@@ -73,7 +73,7 @@ class Undefined:
     word: int
 
 
-Instruction = Ramp | Wait | SetPwm | Start | Branch | End | Trigger | Undefined
+Instruction = RampWait | Wait | SetPwm | Start | Branch | End | Trigger | Undefined
 
 
 class Origin(NamedTuple):
@@ -106,7 +106,7 @@ def decode(word: int) -> Instruction:
         step_ticks = step_time * PRESCALE if word & 0x4000 else step_time
         if not (increment := word & 0x7F):
             return Wait(step_ticks)
-        return Ramp(step_ticks, -(increment + 1) if word & 0x80 else increment + 1)
+        return RampWait(step_ticks, -(increment + 1) if word & 0x80 else increment + 1)
     if word >> 13 == 0b101:
         return Branch(word >> 7 & 0x3F, word & 0x0F)
     if word >> 13 == 0b110:
@@ -119,7 +119,7 @@ def decode(word: int) -> Instruction:
 def encode(instruction: Instruction, engine: int = 1) -> int:
     """Give the word. Like TI's assembler, put the engine's offset in a branch's spare bits."""
     match instruction:
-        case Ramp(step_ticks, steps) if 2 <= abs(steps) <= MAX_STEPS:
+        case RampWait(step_ticks, steps) if 2 <= abs(steps) <= MAX_STEPS:
             return encode(Wait(step_ticks)) | (steps < 0) << 7 | abs(steps) - 1
         case Wait(length) if length in STEP_TICKS:
             return (length if length < 64 else 0x40 | length // PRESCALE) << 8
@@ -140,7 +140,7 @@ def encode(instruction: Instruction, engine: int = 1) -> int:
 
 def ticks(instruction: Instruction) -> int:
     """Return how long an instruction takes. A trigger that waits may take longer."""
-    if isinstance(instruction, Ramp):
+    if isinstance(instruction, RampWait):
         return instruction.step_ticks * abs(instruction.steps)
     return instruction.ticks if isinstance(instruction, Wait) else 1
 

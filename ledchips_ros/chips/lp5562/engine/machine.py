@@ -21,7 +21,7 @@ from ledchips_ros.chips.lp5562.engine.instructions import (
     End,
     Instruction,
     Program,
-    Ramp,
+    RampWait,
     SetPwm,
     Start,
     Trigger,
@@ -92,7 +92,7 @@ class Engine:
     @property
     def pwm(self) -> int:
         ramp = self.instruction
-        if not isinstance(ramp, Ramp):
+        if not isinstance(ramp, RampWait):
             return self._level
         done = (ticks(ramp) * TICK - self.left) // (ramp.step_ticks * TICK)
         return min(self._level + done, MAX_PWM) if ramp.steps > 0 else max(self._level - done, 0)
@@ -100,7 +100,7 @@ class Engine:
     @property
     def ramping(self) -> bool:
         ramp = self.instruction
-        return isinstance(ramp, Ramp) and self.pwm != (MAX_PWM if ramp.steps > 0 else 0)
+        return isinstance(ramp, RampWait) and self.pwm != (MAX_PWM if ramp.steps > 0 else 0)
 
     def fetch(self) -> Instruction:
         instruction = decode(self.memory[self.pc])
@@ -126,7 +126,7 @@ class Engine:
         """Complete the instruction whose time is up, unless it still lacks a trigger."""
         following = self.pc if self.execution is Execution.EXECUTE else (self.pc + 1) % WORDS
         match self.instruction:
-            case Ramp():
+            case RampWait():
                 self._level = self.pwm
             case SetPwm(value):
                 self._level = value

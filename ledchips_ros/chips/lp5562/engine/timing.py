@@ -12,7 +12,7 @@ from ledchips_ros.chips.lp5562.engine.instructions import (
     Branch,
     Instruction,
     Program,
-    Ramp,
+    RampWait,
     SetPwm,
     Trigger,
     Undefined,
@@ -52,12 +52,12 @@ Fate = Loops | Ends | Stalls | None
 
 def fates(program: Program) -> dict[int, Fate]:
     codes = {number: _timing_only(words) for number, words in program.engines.items()}
-    runs: dict[frozenset[int], _Run] = {}
+    runs: dict[frozenset[int], _TimedRun] = {}
     found: dict[int, Fate] = {}
     for number, code in codes.items():
         group = _leaders(program, number)
         if group not in runs:
-            runs[group] = _Run({member: codes[member] for member in group})
+            runs[group] = _TimedRun({member: codes[member] for member in group})
         found[number] = runs[group].fate(number, code)
     return found
 
@@ -82,7 +82,7 @@ def _timing_only(words: Sequence[int]) -> list[Instruction]:
     code: list[Instruction] = []
     for address, word in enumerate(padded(words)):
         each = decode(word)
-        if isinstance(each, Ramp | SetPwm | Undefined):
+        if isinstance(each, RampWait | SetPwm | Undefined):
             each = Wait(ticks(each))
         elif isinstance(each, Branch) and each.count and each.target <= address:
             body = code[each.target :]
@@ -103,7 +103,7 @@ class _Timekeeper(Engine):
         return self.code[self.pc]
 
 
-class _Run:
+class _TimedRun:
     """Some engines, run until they have all stopped or their joint state repeats."""
 
     def __init__(self, codes: dict[int, list[Instruction]]) -> None:
@@ -143,5 +143,7 @@ class _Run:
         if len(self.engines) == 1:
             return Loops(Fraction(self.cycles))
         # Triggers delay an engine but never change its path, so one pass can be counted alone.
-        alone = _Run({number: [Wait(1) if isinstance(each, Trigger) else each for each in code]})
+        alone = _TimedRun(
+            {number: [Wait(1) if isinstance(each, Trigger) else each for each in code]}
+        )
         return Loops(Fraction(self.cycles * alone.fetched[number], self.fetched[number]))

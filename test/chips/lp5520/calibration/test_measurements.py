@@ -3,7 +3,7 @@ from contextlib import suppress
 
 import pytest
 
-from ledchips_ros.chips.lp5520.calibration.balance import Calibration, Goal
+from ledchips_ros.chips.lp5520.calibration.balance import Calibration, WhiteTarget
 from ledchips_ros.chips.lp5520.calibration.measurements import (
     Measurement,
     parse_measurements,
@@ -94,7 +94,7 @@ def test_fuzz_gives_an_image_or_a_refusal():
             at = chance.randrange(len(text) + 1)
             text = text[:at] + chance.choice(pieces) + text[at + chance.choice((0, 1)) :]
         with suppress(InputError):
-            assert len(Calibration(parse_measurements(text), Goal()).image.data) == 128
+            assert len(Calibration(parse_measurements(text), WhiteTarget()).image.data) == 128
     for piece in (',', '"', '1', '1.', 'R,', '\n', '1,'):
         with suppress(InputError):
             assert not parse_measurements('T,R,G,B\n' + piece * 100_000 + 'x')

@@ -8,7 +8,7 @@ import pytest
 
 from ledchips_ros.chips.lp5562.engine.check import check
 from ledchips_ros.chips.lp5562.engine.compiler import DoesNotFit, compile_track
-from ledchips_ros.chips.lp5562.engine.instructions import Ramp
+from ledchips_ros.chips.lp5562.engine.instructions import RampWait
 from ledchips_ros.chips.lp5562.engine.machine import Machine
 from ledchips_ros.lighting.pattern_file import library
 from ledchips_ros.lighting.track import Step, Track
@@ -30,7 +30,7 @@ def record(program, seconds):
     changes = {number: ([0.0], [0]) for number in program.engines}
     while machine.cycle < seconds * HZ and (gap := machine.next_event()):
         for engine in machine.engines.values():
-            if engine.ramping and isinstance(engine.instruction, Ramp):
+            if engine.ramping and isinstance(engine.instruction, RampWait):
                 gap = min(gap, (engine.left - 1) % (engine.instruction.step_ticks * 16) + 1)
         machine.run(gap)
         for number, (times, levels) in changes.items():

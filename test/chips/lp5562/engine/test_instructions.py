@@ -6,7 +6,7 @@ from ledchips_ros.chips.lp5562.engine import curve
 from ledchips_ros.chips.lp5562.engine.instructions import (
     Branch,
     End,
-    Ramp,
+    RampWait,
     SetPwm,
     Start,
     Trigger,
@@ -22,9 +22,9 @@ from ledchips_ros.chips.lp5562.engine.instructions import (
 @pytest.mark.parametrize(
     ('word', 'instruction'),
     [
-        (0x4204, Ramp(64, 5)),
-        (0x4284, Ramp(64, -5)),
-        (0x037F, Ramp(3, 128)),
+        (0x4204, RampWait(64, 5)),
+        (0x4284, RampWait(64, -5)),
+        (0x037F, RampWait(3, 128)),
         (0x4D00, Wait(13 * 32)),
         (0x40FF, SetPwm(255)),
         (0x0000, Start()),
@@ -45,7 +45,7 @@ def test_a_branch_carries_its_engines_offset_which_means_nothing():
     assert decode(0xA320) == Branch(6, 0)
 
 
-@pytest.mark.parametrize('instruction', [Wait(65), Ramp(1, 1), Ramp(1, 129), Branch(64, 0)])
+@pytest.mark.parametrize('instruction', [Wait(65), RampWait(1, 1), RampWait(1, 129), Branch(64, 0)])
 def test_what_fits_no_word_is_not_truncated(instruction):
     with pytest.raises(ValueError, match='does not fit'):
         encode(instruction)

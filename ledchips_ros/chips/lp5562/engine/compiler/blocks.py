@@ -8,7 +8,7 @@ from ledchips_ros.chips.lp5562.engine.instructions import (
     PRESCALE,
     Branch,
     End,
-    Ramp,
+    RampWait,
     SetPwm,
     Start,
     Wait,
@@ -27,7 +27,7 @@ class Loop:
     passes: int
 
 
-Block = tuple[Ramp | Wait | SetPwm | Start | End | Loop, ...]
+Block = tuple[RampWait | Wait | SetPwm | Start | End | Loop, ...]
 
 
 def size(block: Block) -> int:
@@ -64,9 +64,9 @@ def _cuts(block: Block) -> Iterator[Block]:
         if isinstance(each, Wait) and each.ticks > 1:
             part = 1 if each.ticks <= 2 * PRESCALE else PRESCALE
             yield (*before, Wait(each.ticks - part), Wait(part), *after)
-        elif isinstance(each, Ramp) and abs(each.steps) >= 4:
+        elif isinstance(each, RampWait) and abs(each.steps) >= 4:
             half = each.steps // 2
-            halves = Ramp(each.step_ticks, half), Ramp(each.step_ticks, each.steps - half)
+            halves = RampWait(each.step_ticks, half), RampWait(each.step_ticks, each.steps - half)
             yield (*before, *halves, *after)
         elif isinstance(each, Loop):
             yield from ((*before, Loop(cut, each.passes), *after) for cut in _cuts(each.body))

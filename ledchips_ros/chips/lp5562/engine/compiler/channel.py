@@ -14,7 +14,7 @@ from ledchips_ros.chips.lp5562.engine.compiler.moves import (
     whole_ticks,
 )
 from ledchips_ros.chips.lp5562.engine.compiler.repeats import Repeats
-from ledchips_ros.chips.lp5562.engine.compiler.runs import Run, find_runs
+from ledchips_ros.chips.lp5562.engine.compiler.runs import RepeatedMoves, find_runs
 from ledchips_ros.chips.lp5562.engine.compiler.schedule import Schedule
 from ledchips_ros.chips.lp5562.engine.instructions import WORDS, SetPwm, Start
 
@@ -101,7 +101,7 @@ class Channel:
 
         return Schedule(moves, options, moves[0].before, within[0], budget)
 
-    def _loops(self, run: Run, budget: int) -> Iterator[Way]:
+    def _loops(self, run: RepeatedMoves, budget: int) -> Iterator[Way]:
         """A pass lasts whole ticks, and what it is off by adds up from one pass to the next."""
         begin = run.body[0].begin
         room = (2 * KEYFRAME_TOLERANCE - 1) / (run.passes - 1)

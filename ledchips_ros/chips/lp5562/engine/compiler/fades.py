@@ -16,7 +16,7 @@ from ledchips_ros.chips.lp5562.engine.instructions import (
     MAX_STEPS,
     STEP_TICKS,
     TICK_HZ,
-    Ramp,
+    RampWait,
     SetPwm,
     Wait,
 )
@@ -86,7 +86,7 @@ def _ramps(corridor: Corridor, done: int, *parts: tuple[int, int]) -> Block:
             block += (SetPwm(corridor.level(done)),)
         elif steps:
             counts = (steps,) if steps <= MAX_STEPS else (steps // 2, steps - steps // 2)
-            block += tuple(Ramp(step_ticks, corridor.sign * count) for count in counts)
+            block += tuple(RampWait(step_ticks, corridor.sign * count) for count in counts)
     return block
 
 
@@ -148,7 +148,7 @@ def _loops(corridor: Corridor, done: int, steps: int, pace: float) -> Iterator[B
     bare = [rise for rise in rises if 0.82 * pace <= step + 1 / rise <= 1.02 * pace]
     for rise in (*even, *sorted(bare, key=lambda rise: steps % rise > 0)[:3]):
         passes, rest = divmod(steps, rise)
-        ramp = Ramp(step, corridor.sign * rise)
+        ramp = RampWait(step, corridor.sign * rise)
         tail = _ramps(corridor, done + steps - rest, (rest, step))
         if rise in bare:
             yield (Loop((ramp,), passes), *tail)
@@ -196,7 +196,7 @@ def _searched(corridor: Corridor, most_words: int) -> Iterator[Block]:
 
 def _advances(
     corridor: Corridor, done: int, now: float
-) -> Iterator[tuple[int, float, Ramp | SetPwm | Wait]]:
+) -> Iterator[tuple[int, float, RampWait | SetPwm | Wait]]:
     due, slack = corridor.due, corridor.slack - 0.5  # leaves a whole tick to start on
     deadline = min(due[done + 1] + slack, corridor.last - 0.5)
     if now + 1 > deadline:
@@ -221,4 +221,4 @@ def _advances(
             )
 
         if (count := bisect_left(range(1, most + 1), True, key=strays)) >= 2:
-            yield done + count, now + count * pace, Ramp(pace, corridor.sign * count)
+            yield done + count, now + count * pace, RampWait(pace, corridor.sign * count)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ledchips_ros.chips.lp5562.engine import curve
 from ledchips_ros.chips.lp5562.engine.compiler.blocks import Block, Loop, duration, size
-from ledchips_ros.chips.lp5562.engine.instructions import TICK_HZ, Ramp, SetPwm, ticks
+from ledchips_ros.chips.lp5562.engine.instructions import TICK_HZ, RampWait, SetPwm, ticks
 
 PERIOD_TOLERANCE = 0.001 * TICK_HZ
 KEYFRAME_TOLERANCE = 0.002 * TICK_HZ
@@ -103,7 +103,7 @@ class Corridor:
                 yield from ((s + more * rise, t + more * length) for s, t in once)
                 step, time = step + each.passes * rise, time + each.passes * length
                 continue
-            if isinstance(each, Ramp):
+            if isinstance(each, RampWait):
                 count = abs(each.steps)
                 bends = [k + d - step for k in self.knees for d in (0, 1) if 0 < k - step < count]
                 yield from ((step + n, time + n * each.step_ticks) for n in (1, *bends, count))

@@ -9,7 +9,7 @@ from ledchips_ros.chips.lp5562.engine.compiler.moves import KEYFRAME_TOLERANCE, 
 _SAME = 1e-3  # ticks
 
 
-class Run(NamedTuple):
+class RepeatedMoves(NamedTuple):
     body: Sequence[Move]
     passes: int
     period: float
@@ -17,7 +17,9 @@ class Run(NamedTuple):
     """How much of the hold between two passes comes at the top of the loop, not the end."""
 
 
-def find_runs(moves: Sequence[Move], index: int, within: tuple[int, int]) -> Iterator[Run]:
+def find_runs(
+    moves: Sequence[Move], index: int, within: tuple[int, int]
+) -> Iterator[RepeatedMoves]:
     """The runs that begin with a move. All the moves lie `within` two times."""
     covered = 0
     for length in range(1, (len(moves) - index) // 2 + 1):
@@ -33,7 +35,7 @@ def find_runs(moves: Sequence[Move], index: int, within: tuple[int, int]) -> Ite
         earlier = zip(moves[max(index - length, 0) : index], moves[index:], strict=False)
         if length <= index < MAX_PASSES * length and all(_alike(*two, period) for two in earlier):
             continue  # the same loop could have begun a pass ago
-        run = Run(moves[index : index + length], min(passes, MAX_PASSES), period, 0.0)
+        run = RepeatedMoves(moves[index : index + length], min(passes, MAX_PASSES), period, 0.0)
         yield from _placed(run, moves, index, within)
 
 
@@ -46,7 +48,9 @@ def _alike(one: Move, other: Move, period: float) -> bool:
     )
 
 
-def _placed(run: Run, moves: Sequence[Move], index: int, within: tuple[int, int]) -> Iterator[Run]:
+def _placed(
+    run: RepeatedMoves, moves: Sequence[Move], index: int, within: tuple[int, int]
+) -> Iterator[RepeatedMoves]:
     """Every pass includes the hold between passes, so the holds around the run must have room."""
     first, after = run.body[0], index + len(run.body) * run.passes
     pause = first.begin + run.period - run.body[-1].end

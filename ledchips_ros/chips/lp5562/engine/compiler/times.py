@@ -35,7 +35,9 @@ def nearest(times: int, ideal: float) -> int:
     """The member of a set, which must have one, that is nearest to a time."""
     split = min(max(int(ideal) + 1, 0), times.bit_length())
     below, above = times & (1 << split) - 1, times >> split
-    options = [latest(below)] * bool(below) + [split + earliest(above)] * bool(above)
+    options = [latest(below)] if below else []
+    if above:
+        options.append(split + earliest(above))
     return min(options, key=lambda time: abs(time - ideal))
 
 

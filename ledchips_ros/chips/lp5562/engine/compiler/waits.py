@@ -14,7 +14,7 @@ from ledchips_ros.chips.lp5562.engine.instructions import (
     MAX_STEPS,
     PRESCALE,
     STEP_TICKS,
-    Ramp,
+    RampWait,
     Wait,
 )
 
@@ -64,7 +64,7 @@ def hold(length: int, level: int = 1) -> Block:
     words = next(count for count, table in enumerate(tables) if table[length] == '1')
     if words == 1:
         step = next(s for s in STEP_TICKS if not length % s and length // s <= MAX_STEPS)
-        return (Ramp(step, length // step if level else -length // step),)
+        return (RampWait(step, length // step if level else -length // step),)
     for last in STEP_TICKS:
         if last < length and tables[words - 1][length - last] == '1':
             return (*hold(length - last, level), Wait(last))

@@ -15,7 +15,12 @@ from ledchips_ros.chips.lp5562.engine.formats import (
     sysfs,
     unread,
 )
-from ledchips_ros.chips.lp5562.engine.formats.found import Candidate, Reading, choose, matching
+from ledchips_ros.chips.lp5562.engine.formats.found import (
+    Candidate,
+    ParsedProgram,
+    choose,
+    matching,
+)
 from ledchips_ros.chips.lp5562.engine.instructions import Program
 from ledchips_ros.errors import InputError, pick
 from ledchips_ros.files.hexdump import is_hexdump
@@ -44,7 +49,7 @@ def parse_program(text: str) -> Program:
     return interpret(text).program
 
 
-def interpret(text: str) -> Reading:
+def interpret(text: str) -> ParsedProgram:
     """Read the text of a message. A first line `# program: NAME` chooses among its programs."""
     _check_length(text)
     return _chosen(decode(text.encode(errors='replace')), None)  # it may keep its BOM and CRs
@@ -54,7 +59,7 @@ def read_program(path: str | Path) -> Program:
     return interpret_file(path).program
 
 
-def interpret_file(path: str | Path, choice: str | None = None) -> Reading:
+def interpret_file(path: str | Path, choice: str | None = None) -> ParsedProgram:
     """Read a file. `choice` is the name or the number of one of its programs."""
     text = read_text(path)
     try:
@@ -106,7 +111,7 @@ def _check_length(text: str) -> None:
         raise InputError(f'the program is longer than the limit of {MAX_TEXT // 1024} KiB')
 
 
-def _chosen(text: str, choice: str | None) -> Reading:
+def _chosen(text: str, choice: str | None) -> ParsedProgram:
     candidates = find_programs(text)
     if choice is None and (line := _CHOICE.match(text)):
         needed = len(candidates) > 1 and not candidates[0].preferred

@@ -12,7 +12,7 @@ from ledchips_ros.chips.lp5562.engine.formats.found import (
     LINUX_OUTPUTS,
     RESET_OUTPUTS,
     Candidate,
-    Reading,
+    ParsedProgram,
     check_no_addresses,
     to_engines,
     to_words,
@@ -251,7 +251,7 @@ def _engines(array: _Array, engine: int) -> dict[int, tuple[int, ...]]:
     return to_engines(words, engine, line)
 
 
-def _read_together(arrays: list[_Array]) -> Reading:
+def _read_together(arrays: list[_Array]) -> ParsedProgram:
     """Read a file of nothing but a few arrays as one program, with an array for each engine."""
     counted = {'a', 'c'} & {p.lower() for a in arrays for p in _NAME_PART.findall(a.name)}
     if counted:  # then `b` is no colour
@@ -264,10 +264,10 @@ def _read_together(arrays: list[_Array]) -> Reading:
         f'the arrays {names} are taken as the engines of one program; to run only one of them, '
         'choose it with --program NAME, or with a first line "# program: NAME"'
     )
-    return Reading(reading.program, reading.outputs, (warning,))
+    return ParsedProgram(reading.program, reading.outputs, (warning,))
 
 
-def _read(arrays: list[_Array]) -> Reading:
+def _read(arrays: list[_Array]) -> ParsedProgram:
     """Number engines in the arrays' order, unless triggers need a usual order of the colours."""
     in_order = _numbered(arrays, [array.engine for array in arrays])
     by_color = all(array.color in LINUX_OUTPUTS.values() and not array.engine for array in arrays)
@@ -279,7 +279,7 @@ def _read(arrays: list[_Array]) -> Reading:
     return in_order
 
 
-def _numbered(arrays: list[_Array], numbers: Sequence[int | None]) -> Reading:
+def _numbered(arrays: list[_Array], numbers: Sequence[int | None]) -> ParsedProgram:
     """Give each array to the engine of its number, or else to the next one."""
     engines: dict[int, tuple[int, ...]] = {}
     outputs: dict[int, str] = {}
@@ -298,4 +298,4 @@ def _numbered(arrays: list[_Array], numbers: Sequence[int | None]) -> Reading:
             outputs[min(found)] = array.color
     if len(set(outputs.values())) < len(outputs):  # the names cannot all be meant
         outputs = {}
-    return Reading(Program(dict(sorted(engines.items()))), outputs)
+    return ParsedProgram(Program(dict(sorted(engines.items()))), outputs)

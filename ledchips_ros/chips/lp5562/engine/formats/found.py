@@ -19,7 +19,7 @@ _LISTED_CHARACTERS = 120
 
 
 @dataclass(frozen=True)
-class Reading:
+class ParsedProgram:
     program: Program
     outputs: Mapping[int, str] = field(default_factory=dict)
     """The outputs that the text gives to each engine, as letters. Most formats give none."""
@@ -53,7 +53,7 @@ class Candidate(NamedTuple):
     """One program of a text. It is read only once it is chosen, so a broken one spoils no other."""
 
     name: str
-    read: Callable[[], Reading]
+    read: Callable[[], ParsedProgram]
     aliases: tuple[str, ...] = ()
     preferred: bool = False
     """This one is taken if the user chooses none."""
@@ -74,7 +74,7 @@ def choose(candidates: Sequence[Candidate], choice: str | None) -> Candidate:
         if len(names) > _LISTED_CHARACTERS:
             names += ', ... ("ledchips program list" shows all)'
             break
-        names += f'{", " * (number > 1)}{number} {printable(candidate.name[:40])}'
+        names += f'{", " if number > 1 else ""}{number} {printable(candidate.name[:40])}'
     raise InputError(
         f'{problem}; choose with --program NAME, or with a first line "# program: NAME", from: '
         + names

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ledchips_ros.chips.lp5562.engine.formats.c_arrays import words_of
 from ledchips_ros.chips.lp5562.engine.formats.found import (
     Candidate,
-    Reading,
+    ParsedProgram,
     check_no_addresses,
     from_firmware,
     to_engines,
@@ -25,7 +25,7 @@ _XXD_ROW = 60  # hexadecimal digits in a line of `xxd -p`
 _TI_ROW = 16
 
 
-class _Token(NamedTuple):
+class _HexText(NamedTuple):
     line: int
     text: str
 
@@ -36,7 +36,7 @@ class _Token(NamedTuple):
 def find(text: str) -> list[Candidate]:
     """List the programs in text without comments, or none if it does not start with words."""
     lines = enumerate(text.lower().split('\n'), 1)
-    rows = [row for n, line in lines if (row := [_Token(n, t) for t in _TOKEN.findall(line)])]
+    rows = [row for n, line in lines if (row := [_HexText(n, t) for t in _TOKEN.findall(line)])]
     if not rows or not re.match(r'(?!.*:$)(?:[:0-9]|(?:[0-9a-f]{2})+\b(?!:))', rows[0][0].text):
         return []
     unbroken = all(len(row) == 1 and re.fullmatch(r'(?:[0-9a-f]{4})+', row[0].text) for row in rows)
@@ -50,17 +50,17 @@ def is_only_numbers(text: str) -> bool:
     return bool(re.fullmatch(r'(?i)[0-9a-fxul,\s]*', text))
 
 
-def read_hexdump(text: str) -> Reading:
+def read_hexdump(text: str) -> ParsedProgram:
     start, data = parse_hexdump(text)
     if start or re.fullmatch(rb'[0-9A-Fa-fx,\s]+', data):
         raise InputError(
             'it is a dump of a text file, or of a part of a file; give that file itself'
         )
     last = text.rstrip().count('\n') + 1
-    return Reading(Program(to_engines(to_words(data, last), 1, last)))
+    return ParsedProgram(Program(to_engines(to_words(data, last), 1, last)))
 
 
-def _read(rows: list[list[_Token]], has_commas: bool) -> Reading:
+def _read(rows: list[list[_HexText]], has_commas: bool) -> ParsedProgram:
     tokens = [token for row in rows for token in row]
     last = tokens[-1].line
     if tokens[0].text.startswith(':'):
@@ -68,7 +68,7 @@ def _read(rows: list[list[_Token]], has_commas: bool) -> Reading:
     if marks := [token for token in tokens if token.text.startswith('@')]:
         raise marks[0].refused('marks an LP5523 image, whose words the LP5562 cannot run')
     if _BINARY.fullmatch(tokens[0].text):
-        return Reading(Program(to_engines([_binary(token) for token in tokens], 1, last)))
+        return ParsedProgram(Program(to_engines([_binary(token) for token in tokens], 1, last)))
     decimal = has_commas and all(token.text.isdecimal() for token in tokens)
     warnings = []
     if decimal or any('0x' in token.text for token in tokens):
@@ -83,7 +83,7 @@ def _read(rows: list[list[_Token]], has_commas: bool) -> Reading:
                 warnings.append('the two lines are taken as two engines; for one, join them')
             elif any(row[1:] for row in rows) and not _is_ragged(list(map(len, lines))):
                 warnings.append('the three lines are taken as three engines; for one, join them')
-            return Reading(Program(engines), warnings=tuple(warnings))
+            return ParsedProgram(Program(engines), warnings=tuple(warnings))
         words = to_words(bytes.fromhex(''.join(lines)), last)
         if len(rows) == len(ENGINES):
             warnings.append(
@@ -91,10 +91,10 @@ def _read(rows: list[list[_Token]], has_commas: bool) -> Reading:
                 'spaces and with at least two words, adding 0000 if needed'
             )
     check_no_addresses(words)
-    return Reading(Program(to_engines(words, 1, last)), warnings=tuple(warnings))
+    return ParsedProgram(Program(to_engines(words, 1, last)), warnings=tuple(warnings))
 
 
-def _is_engine_a_line(rows: list[list[_Token]], lines: list[str]) -> bool:
+def _is_engine_a_line(rows: list[list[_HexText]], lines: list[str]) -> bool:
     """Tell firmware strings, one for each engine, from one engine's words on several lines."""
     widths = [len(line) for line in lines]
     if len(rows) not in (2, len(ENGINES)) or any(width % 4 for width in widths):
@@ -113,13 +113,13 @@ def _is_ragged(widths: list[int]) -> bool:
     return len(set(widths[:-1])) > 1 or widths[-1] > widths[0]
 
 
-def _binary(token: _Token) -> int:
+def _binary(token: _HexText) -> int:
     if not _BINARY.fullmatch(token.text):
         raise token.refused('is not a word of 16 binary digits')
     return int(token.text, 2)
 
 
-def _hex(token: _Token) -> str:
+def _hex(token: _HexText) -> str:
     if not re.fullmatch(r'(?:[0-9a-f]{2})+', token.text):
         raise token.refused('is not hex bytes of two digits each')
     return token.text

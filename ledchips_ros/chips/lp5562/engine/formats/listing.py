@@ -3,7 +3,7 @@
 import re
 from functools import partial
 
-from ledchips_ros.chips.lp5562.engine.formats.found import LP5523, Candidate, Reading
+from ledchips_ros.chips.lp5562.engine.formats.found import LP5523, Candidate, ParsedProgram
 from ledchips_ros.chips.lp5562.engine.formats.source import noted_outputs
 from ledchips_ros.chips.lp5562.engine.instructions import ENGINES, WORDS, Program
 from ledchips_ros.errors import InputError
@@ -39,7 +39,7 @@ def find(text: str) -> list[Candidate]:
     ]
 
 
-def _read(lines: _Lines) -> Reading:
+def _read(lines: _Lines) -> ParsedProgram:
     engines: dict[int, tuple[int, ...]] = {}
     for number, line in lines:
         if other := _OTHER_DIALECT.search(line.partition(';')[0]):
@@ -56,4 +56,4 @@ def _read(lines: _Lines) -> Reading:
                 )
             engines[page + 1] = (*engines.get(page + 1, ()), int(word[2], 16))
     notes = noted_outputs('\n'.join(line for _, line in lines))
-    return Reading(Program(dict(sorted(engines.items()))), notes=notes)
+    return ParsedProgram(Program(dict(sorted(engines.items()))), notes=notes)

@@ -5,7 +5,7 @@ import re
 from functools import partial
 
 from ledchips_ros.chips.lp5562.engine.formats import c_arrays
-from ledchips_ros.chips.lp5562.engine.formats.found import Candidate, Reading, mapped_outputs
+from ledchips_ros.chips.lp5562.engine.formats.found import Candidate, ParsedProgram, mapped_outputs
 from ledchips_ros.chips.lp5562.engine.instructions import ENGINES, WORDS, Program
 from ledchips_ros.errors import InputError
 from ledchips_ros.files.literals import as_c
@@ -38,7 +38,7 @@ def _strings_as_c(text: str) -> str:
     return '\n'.join(arrays)
 
 
-def _read_our_json(text: str) -> Reading:
+def _read_our_json(text: str) -> ParsedProgram:
     """Read what `--json` prints."""
     try:
         tree = json.loads(text)
@@ -58,4 +58,4 @@ def _read_our_json(text: str) -> Reading:
         )
     lit = isinstance(tree.get('pwm'), dict) and any(tree['pwm'].values())
     warnings = ('the constant levels under "pwm" are no part of a program, and are not set',) * lit
-    return Reading(Program(engines), outputs, warnings)
+    return ParsedProgram(Program(engines), outputs, warnings)

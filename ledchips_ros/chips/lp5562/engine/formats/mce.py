@@ -11,7 +11,7 @@ from ledchips_ros.chips.lp5562.engine.formats.found import (
     LINUX_OUTPUTS,
     LP5523,
     Candidate,
-    Reading,
+    ParsedProgram,
     from_firmware,
 )
 from ledchips_ros.chips.lp5562.engine.instructions import ENGINES, Program
@@ -56,11 +56,11 @@ def _problem(fields: list[str]) -> str:
     return ''
 
 
-def _read(fields: list[str], line: int) -> Reading:
+def _read(fields: list[str], line: int) -> ParsedProgram:
     if problem := _problem(fields):
         raise InputError(f'line {line}: {problem}')
     engines: dict[int, tuple[int, ...]] = {}
     for number, digits in enumerate(fields, 1):
         engines |= from_firmware(digits, number, line)
     outputs = {number: LINUX_OUTPUTS[number] for number in engines} if len(fields) > 1 else {}
-    return Reading(Program(engines), outputs)
+    return ParsedProgram(Program(engines), outputs)

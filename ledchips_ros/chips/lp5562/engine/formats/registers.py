@@ -5,7 +5,7 @@ from functools import partial
 from ledchips_ros.chips.lp5562.engine.formats.found import (
     MEMORY_START,
     Candidate,
-    Reading,
+    ParsedProgram,
     mapped_outputs,
     to_engines,
     to_words,
@@ -46,7 +46,7 @@ def find_in_script(text: str) -> list[Candidate]:
     return [Candidate(f'line {line}', partial(_read, found)) for line, found in programs]
 
 
-def _read_dump(dump: Dump) -> Reading:
+def _read_dump(dump: Dump) -> ParsedProgram:
     for start in MEMORY_START.values():
         own = range(start, start + 2 * WORDS)
         unknown = [address for address in own if dump.get(address) is None]
@@ -60,6 +60,6 @@ def _read_dump(dump: Dump) -> Reading:
     return _read(dump)
 
 
-def _read(registers: Dump) -> Reading:
+def _read(registers: Dump) -> ParsedProgram:
     engines = to_engines(to_words([registers.get(at) or 0 for at in _MEMORY], 0), 1, 0)
-    return Reading(Program(engines), mapped_outputs(registers.get(_LED_MAP) or 0, engines))
+    return ParsedProgram(Program(engines), mapped_outputs(registers.get(_LED_MAP) or 0, engines))

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ledchips_ros.chips.lp5562.engine.formats.found import LP5523, Reading
+from ledchips_ros.chips.lp5562.engine.formats.found import LP5523, ParsedProgram
 from ledchips_ros.chips.lp5562.engine.instructions import (
     MAX_COUNT,
     MAX_PWM,
@@ -19,7 +19,7 @@ from ledchips_ros.chips.lp5562.engine.instructions import (
     Instruction,
     Origin,
     Program,
-    Ramp,
+    RampWait,
     SetPwm,
     Start,
     Trigger,
@@ -51,14 +51,14 @@ _LP5523_WORD = re.compile(r'\.segment|dw|ds|rst|mux_\w*|j(?:ne|l|ge|e)|ld|add|su
 
 
 @dataclass
-class _Section:
+class _Segment:
     labels: dict[str, int] = field(default_factory=dict)
     statements: list[tuple[int, str, list[str]]] = field(default_factory=list)
     """Each is a line number, a mnemonic and its operands."""
 
 
-def read(text: str) -> Reading:
-    return Reading(assemble(text), notes=noted_outputs(text))
+def read(text: str) -> ParsedProgram:
+    return ParsedProgram(assemble(text), notes=noted_outputs(text))
 
 
 def noted_outputs(text: str) -> dict[int, str]:
@@ -100,8 +100,8 @@ def assemble(text: str) -> Program:
     return Program(engines, origins)
 
 
-def _sections(text: str) -> dict[int, _Section]:
-    sections: dict[int, _Section] = {}
+def _sections(text: str) -> dict[int, _Segment]:
+    sections: dict[int, _Segment] = {}
     engine = 1  # a lone program needs no heading
     for number, whole in enumerate(text.lower().split('\n'), 1):
         if not (line := whole.partition(';')[0].strip()):
@@ -111,15 +111,15 @@ def _sections(text: str) -> dict[int, _Section]:
                 engine = int(heading[1])
                 if engine in sections:
                     raise InputError(f'engine {engine} already has a section; join the two')
-                sections[engine] = _Section()
+                sections[engine] = _Segment()
             else:
-                _add_line(sections.setdefault(engine, _Section()), number, line)
+                _add_line(sections.setdefault(engine, _Segment()), number, line)
         except InputError as error:
             raise InputError(f'line {number}: {error}') from None
     return sections
 
 
-def _add_line(section: _Section, number: int, line: str) -> None:
+def _add_line(section: _Segment, number: int, line: str) -> None:
     while label := _LABEL.match(line):
         if label[1] in section.labels:
             raise InputError(f'the label {quote(label[1])} appears twice in this engine')
@@ -145,7 +145,7 @@ def _instruction(mnemonic: str, operands: list[str], labels: Mapping[str, int]) 
         case 'ramp', [time, count]:
             total, steps = _milliseconds(time), _steps(count)
             step = step_ticks(total / max(abs(steps), 1))
-            return Ramp(step, steps) if abs(steps) > 1 else Wait(step)
+            return RampWait(step, steps) if abs(steps) > 1 else Wait(step)
         case 'wait', [time]:
             return Wait(step_ticks(_milliseconds(time)))
         case 'set_pwm', [level]:
@@ -238,7 +238,7 @@ def _label(engine: int, address: int) -> str:
 
 def _statement(instruction: Instruction, engine: int) -> str:
     match instruction:
-        case Ramp(step, steps):
+        case RampWait(step, steps):
             return f'ramp {_time(step, abs(steps))}, {steps}'
         case Wait(length):
             return f'wait {_time(length, 1)}'

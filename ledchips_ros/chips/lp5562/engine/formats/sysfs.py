@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ledchips_ros.chips.lp5562.engine.formats.found import (
     LINUX_OUTPUTS,
     Candidate,
-    Reading,
+    ParsedProgram,
     from_firmware,
 )
 from ledchips_ros.chips.lp5562.engine.instructions import Program
@@ -30,7 +30,7 @@ class _Load(NamedTuple):
 
 
 @dataclass
-class _Chip:
+class _SysfsState:
     """What the script has told one chip so far."""
 
     engine: str = '1'
@@ -43,13 +43,13 @@ def find(text: str) -> list[Candidate]:
     if not re.search(r'engine\S{1,40}_load|select_engine|firmware/lp55', text):
         return []
     programs: list[list[_Load]] = []
-    chips: dict[str, _Chip] = {}
-    chip = _Chip()
+    chips: dict[str, _SysfsState] = {}
+    chip = _SysfsState()
     for line, value, path in _writes(text):
         folder, _, name = path.rpartition('/')
         legacy = _LOAD.fullmatch(name)
         if legacy or name in ('select_engine', 'engine_mux', 'run_engine'):
-            chip = chips.setdefault(folder, _Chip())
+            chip = chips.setdefault(folder, _SysfsState())
         if name == 'select_engine':
             chip.engine = value
         elif name == 'engine_mux':
@@ -82,7 +82,7 @@ def _writes(text: str) -> Iterator[tuple[int, str, str]]:
                 yield line, ' '.join(shown).removesuffix('\\n'), paths[0]
 
 
-def _read(loads: list[_Load]) -> Reading:
+def _read(loads: list[_Load]) -> ParsedProgram:
     engines: dict[int, tuple[int, ...]] = {}
     outputs = {}
     for line, engine, digits, white in loads:
@@ -92,4 +92,4 @@ def _read(loads: list[_Load]) -> Reading:
             )
         for number, words in from_firmware(digits, int(engine), line).items():
             engines[number], outputs[number] = words, 'W' if white else LINUX_OUTPUTS[number]
-    return Reading(Program(dict(sorted(engines.items()))), outputs)
+    return ParsedProgram(Program(dict(sorted(engines.items()))), outputs)

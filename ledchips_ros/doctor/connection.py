@@ -12,7 +12,7 @@ from ledchips_ros.rig.file import Entry
 from ledchips_ros.sim import Board
 
 
-class Hookup(NamedTuple):
+class ChipConnection(NamedTuple):
     driver: Driver
     """It has no pins, so that it cannot drive one unasked, and it always identifies its chip."""
     enable: Enable | None
@@ -20,7 +20,7 @@ class Hookup(NamedTuple):
     """Takes the line that `fault_pin` names, and reads it."""
 
 
-def hook_up(entry: Entry, board: Board) -> Hookup:
+def prepare_connection(entry: Entry, board: Board) -> ChipConnection:
     """Prepare the way to a chip, and touch nothing. A simulated chip is added to `board`."""
     values = {**entry.values, 'verify_identity': True}
     if values['simulate']:
@@ -30,9 +30,9 @@ def hook_up(entry: Entry, board: Board) -> Hookup:
     return _unwired(make_driver(values), lambda: _is_low(values['fault_pin']))
 
 
-def _unwired(driver: Driver, fault_pin_low: Callable[[], bool]) -> Hookup:
+def _unwired(driver: Driver, fault_pin_low: Callable[[], bool]) -> ChipConnection:
     enable, driver.enable, driver.alarm = driver.enable, None, None
-    return Hookup(driver, enable, fault_pin_low)
+    return ChipConnection(driver, enable, fault_pin_low)
 
 
 def _is_low(line: str) -> bool:
