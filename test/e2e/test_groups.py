@@ -22,6 +22,7 @@ from ledchips_ros.nodes.clients import client
 from ledchips_ros.testing.graph import PATIENCE, Graph
 from support.processes import executable
 from support.scenarios import Scenario
+from support.stderr import recorded_stderr
 
 CHIPS = """
 /**/front:
@@ -272,11 +273,11 @@ def test_leases_lapse_and_return_with_the_group_and_signal_lamps_do_without_it(p
     probe.assert_color('ring', 'blue')
 
 
-def test_the_client_warns_of_a_name_that_no_node_has(processes, monkeypatch, capfd):
+def test_the_client_warns_of_a_name_that_no_node_has(processes, monkeypatch):
     monkeypatch.setattr(client, 'ABSENCE_CHECK', 0.05)
-    with Graph(processes.namespace) as graph:
+    with recorded_stderr() as stderr, Graph(processes.namespace) as graph:
         LightClient(graph.node).set('rnig', 'red')
-        graph.wait_until(lambda: 'no chip node or group rnig' in capfd.readouterr().err)
+        graph.wait_until(lambda: 'no chip node or group rnig' in stderr())
 
 
 def test_a_client_finds_a_group_that_it_names_without_the_slash(processes, probe):
