@@ -1,5 +1,7 @@
 """The answers to the open questions of the models, for tests to go through."""
 
+from collections import UserDict
+
 from ledchips_ros.chips import model_class
 
 
@@ -11,3 +13,15 @@ def variations(chip):
 
 def random_answers(chip, chance):
     return {q.name: chance.choice(list(q.answers)) for q in model_class(chip).QUESTIONS}
+
+
+class NotedAnswers(UserDict):
+    """Answers that add each question that is looked up to the set `consulted`."""
+
+    def __init__(self, answers, consulted):
+        super().__init__(answers)
+        self._consulted = consulted
+
+    def __getitem__(self, question):
+        self._consulted.add(question)
+        return super().__getitem__(question)

@@ -12,15 +12,18 @@ class Memory:
         """`answers` holds the model's answers to the questions in questions.py."""
         self.stored = bytearray(contents)
         self.working = bytearray(len(contents))
-        self.erased = 0xFF if answers['erased_byte'] == 'ones' else 0x00
         self.burns = 0
         self.erases = 0
         self.worn: set[int] = set()
         """Offsets that no longer take a burn."""
-        self._scrambles = answers['cut_burn'] == 'scrambled'
+        self._answers = answers
         self._now = now
         self._began = self._ends = 0.0
         self._changing = range(0)
+
+    @property
+    def erased(self) -> int:
+        return 0xFF if self._answers['erased_byte'] == 'ones' else 0x00
 
     @property
     def busy(self) -> bool:
@@ -50,8 +53,10 @@ class Memory:
         if self.busy:
             share = (self._now() - self._began) / (self._ends - self._began)
             for offset in self._changing[int(share * len(self._changing)) :]:
-                scrambled = self.stored[offset] ^ SCRAMBLE
-                self.stored[offset] = scrambled if self._scrambles else self.erased
+                if self._answers['cut_burn'] == 'scrambled':
+                    self.stored[offset] ^= SCRAMBLE
+                else:
+                    self.stored[offset] = self.erased
         self._ends = 0.0
 
     def power_off(self) -> None:
