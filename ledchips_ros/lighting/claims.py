@@ -62,6 +62,8 @@ class Claim:
     stamps: Stamps | None = None
     """For a stamped pattern."""
     last_stamp: int = 0
+    begun: bool = False
+    """A chip with engines has shown it, so its origin may no longer move to suit them."""
 
     @property
     def repeats_end(self) -> float:

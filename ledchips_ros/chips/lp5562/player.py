@@ -7,7 +7,7 @@ from ledchips_ros.bus.link import BusError
 from ledchips_ros.chips.lp5562 import registers as r
 from ledchips_ros.chips.lp5562.engine.compiler import DoesNotFit
 from ledchips_ros.chips.lp5562.engines import Engines
-from ledchips_ros.chips.lp5562.runs import Run, pattern_run, program_run
+from ledchips_ros.chips.lp5562.runs import MAX_SLIP, Run, next_cycle, pattern_run, program_run
 from ledchips_ros.chips.lp5562.sinks import Sinks
 from ledchips_ros.chips.player import Player
 from ledchips_ros.lighting.scene import Show
@@ -15,6 +15,8 @@ from ledchips_ros.registers.cache import RegisterCache
 
 LATE = 0.005  # a stamped cycle that began longer ago than this is left to the host
 EARLY = 0.001  # about what a restart takes, with its settle times
+LEAD = 0.05  # a pattern that is under way is compiled so long before its next cycle
+QUIET = 0.1  # but only if its levels have not changed for so long
 
 
 class _Unverified(DoesNotFit):
@@ -38,7 +40,9 @@ class EnginePlayer(Player):
         """What each busy engine holds."""
         self._runs: dict[Show, Run] = {}
         self._reasons: dict[Show, DoesNotFit] = {}
-        """Why the host plays each of the other shows."""
+        """Why the host plays a show."""
+        self._postponed: dict[Show, float] = {}
+        """When to compile each of the other shows. The host plays them meanwhile."""
         self._compiled_for = sinks.dimming
         self._in_order = True
 
@@ -47,6 +51,7 @@ class EnginePlayer(Player):
         self.loaded.clear()
         self._runs.clear()
         self._reasons.clear()
+        self._postponed.clear()
 
     @property
     def outputs(self) -> set[str]:
@@ -60,11 +65,15 @@ class EnginePlayer(Player):
 
     def assign(self, shows: Collection[Show], now: float, host_only: str = '') -> None:
         before, self._compiled_for = self._compiled_for, self._sinks.dimming
-        if not (shows or self._runs or self._reasons):
+        if not (shows or self._runs or self._reasons or self._postponed):
             return
         rescaled = before != self._compiled_for and (before.fine or self._compiled_for.fine)
         host_only = host_only or ('' if self.enabled else 'use_engines is false')
-        on_host, self._reasons = self._reasons, {}
+        unverified = {
+            show.claim: why for show, why in self._reasons.items() if isinstance(why, _Unverified)
+        }
+        refused = set() if rescaled else set(self._reasons)
+        postponed, self._postponed, self._reasons = self._postponed, {}, {}
         self._runs = {
             show: run
             for show, run in self._runs.items()
@@ -77,39 +86,49 @@ class EnginePlayer(Player):
             shows, key=lambda s: (s.track is not None, -s.claim.priority, -s.claim.order)
         )
         for show in ranked:
-            try:
-                if show in self._runs:
-                    continue
-                if show.track is None:
-                    self._runs[show] = self._place_program(show, on_host)
-                elif host_only:
-                    raise DoesNotFit(host_only)
-                elif isinstance(why := on_host.get(show), _Unverified):
-                    raise why
-                else:
-                    self._runs[show] = self._place_pattern(show, now, show in on_host)
-            except DoesNotFit as refusal:
-                self._reasons[show] = refusal.with_traceback(None)
+            if show in self._runs:
+                continue
+            if show.track is None:
+                self._place(show, now)
+            elif host_only:
+                self._reasons[show] = DoesNotFit(host_only)
+            elif show.claim in unverified:
+                self._reasons[show] = unverified[show.claim]
+            elif show.track.steady or show in refused or not show.claim.begun:
+                self._place(show, now)
+            else:
+                near_next_cycle = next_cycle(show, now + QUIET + LEAD) - LEAD
+                self._postponed[show] = min(postponed.get(show, math.inf), near_next_cycle)
+            show.claim.begun = True
         self._in_order = False
 
-    def _place_program(self, show: Show, on_host: dict[Show, DoesNotFit]) -> Run:
+    def _place(self, show: Show, now: float) -> None:
+        try:
+            self._runs[show] = self._pattern(show, now) if show.track else self._program(show)
+        except DoesNotFit as refusal:
+            self._reasons[show] = refusal.with_traceback(None)
+        self._in_order = False
+
+    def _program(self, show: Show) -> Run:
         run = program_run(show)
         rivals = [other for other in self._runs.values() if other.programs.keys() & run.programs]
         if any(rival.is_program for rival in rivals):
             raise DoesNotFit("another light's program holds an engine that it needs")
         for rival in rivals:
             del self._runs[rival.show]
-            on_host[rival.show] = DoesNotFit('a program took its engine')
         return run
 
-    def _place_pattern(self, show: Show, now: float, under_way: bool) -> Run:
+    def _pattern(self, show: Show, now: float) -> Run:
+        assert show.track
+        claim = show.claim
+        late = claim.begun or now - claim.origin > MAX_SLIP
+        if late and claim.repeats_end != math.inf and not (show.track.steady or claim.stamps):
+            raise DoesNotFit('some of its repeats have passed already')
         busy = {number for run in self._runs.values() for number in run.programs}
         free = tuple(number for number in r.MODE if number not in busy)
         run = pattern_run(show, free, self._sinks.dimming)
-        counted = show.claim.repeats_end != math.inf
-        if run.programs and counted and now - show.claim.origin > 0.05:
-            raise DoesNotFit('some of its repeats have passed already')
-        if run.programs and (run.locked or under_way):  # take over where a cycle begins
+        run.sets_origin = bool(run.programs) and not (run.locked or claim.begun)
+        if run.programs and not run.sets_origin:  # take over where a cycle begins
             run.start_at = run.next_start(now - LATE) - EARLY
             if run.start_at <= now:
                 run.start_at = -math.inf
@@ -130,16 +149,24 @@ class EnginePlayer(Player):
         return any(self._engines.execution(number) for number in run.programs)
 
     def update(self, now: float) -> float:
+        if ripe := [show for show, time in self._postponed.items() if time <= now]:
+            for show in ripe:
+                del self._postponed[show]
+                self._place(show, now)
+            return now  # compiling takes time, so look at the clock again
         for run in self._runs.values():
             if run.live and run.locked:
                 self._follow_origin(run, now)
+            elif -math.inf < run.start_at < now - MAX_SLIP:  # too late for this cycle
+                run.start_at = run.next_start(now) - EARLY
         due = [run for run in self._runs.values() if run.start_at <= now]
         if due or not self._in_order:
             self._switch(due, now)
             self._in_order = True
         if not all(run.live for run in due):
             return now  # the host has to play what could not start
-        return min((run.start_at for run in self._runs.values()), default=math.inf)
+        starts = (run.start_at for run in self._runs.values())
+        return min([math.inf, *starts, *self._postponed.values()])
 
     def _follow_origin(self, run: Run, now: float) -> None:
         """Aim the next restart at a cycle's start, even if the origin or the clock has moved."""
@@ -163,7 +190,7 @@ class EnginePlayer(Player):
         if any(run.programs and not (run.live or run.is_program) for run in starting):
             self._registers.settle(r.ENABLE)  # an engine is at 0 until its first instruction ends
         for run in starting:
-            if not (run.locked or run.is_program) and run.programs:
+            if run.sets_origin:
                 run.show.claim.origin = now
             run.live = True
             run.start_at = run.next_start(now + 2 * LATE) - EARLY if run.locked else math.inf
@@ -224,6 +251,7 @@ class EnginePlayer(Player):
                     raise BusError(problem)
                 self._reasons[run.show] = _Unverified(problem)
                 del self._runs[run.show]
-            elif run.locked:  # if the load has made it late, it waits for the next cycle
+            elif not (run.sets_origin or run.is_program):
+                # If the load has made it late, it waits for the next cycle.
                 run.start_at = run.next_start(now + took - LATE) - EARLY
         return [run for run in due if self._wants(run) and run.start_at <= now + took], now + took

@@ -42,6 +42,8 @@ class Run:
     """The host starts every cycle, which keeps it in step with other chips."""
     offset: float = 0.0
     """The seconds from the start of a cycle to the start of the engines."""
+    sets_origin: bool = False
+    """The claim is new and has no stamp, so its first cycle begins when the engines start."""
     start_at: float = -math.inf
     live: bool = False
 
@@ -55,9 +57,14 @@ class Run:
 
     def next_start(self, time: float) -> float:
         """Return the first moment from `time` on at which the pattern's engines should start."""
-        assert self.show.track
-        origin, period = self.show.claim.origin + self.offset, self.show.track.period
-        return origin + math.ceil((time - origin) / period) * period
+        return next_cycle(self.show, time - self.offset) + self.offset
+
+
+def next_cycle(show: Show, time: float) -> float:
+    """Return the first moment from `time` on at which a cycle of a pattern begins."""
+    assert show.track
+    origin, period = show.claim.origin, show.track.period
+    return origin + math.ceil((time - origin) / period) * period
 
 
 def read_user_program(text: str, outputs: list[str]) -> tuple[Native, set[str], list[str]]:
