@@ -67,6 +67,21 @@ def test_a_fade_is_a_straight_line_from_where_the_light_is(bench):
     assert bench.duty('R') == [0]
 
 
+def test_a_new_claim_with_no_fade_ends_a_running_fade(bench):
+    bench.color('red', fade=2)
+    bench.run(1)
+    bench.color('blue')
+    assert bench.duty('R', 'B') == [0, 1]
+
+
+def test_a_release_ends_a_running_fade(bench):
+    bench.color('red')
+    bench.color('blue', fade=2)
+    bench.run(1)
+    bench.release()
+    assert bench.duty('R', 'B') == [0, 0]
+
+
 def test_the_host_player_never_drifts_and_sleeps_through_holds():
     bench = make(fault_poll_hz=0.1)
     start = bench.board.now

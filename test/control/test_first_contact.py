@@ -129,6 +129,15 @@ def test_the_enable_pin_is_the_last_resort_of_recovery(chip):
     assert (lit(bench), bench.faults()) == (True, [])
 
 
+def test_the_enable_pin_is_tried_once_a_minute_in_a_long_outage():
+    bench = white('lp5562', enable_pin=PIN)
+    bench.chip.inject('bus_error')
+    bench.run(70)
+    for pulses in (5, 6, 7, 8):  # the fifth came after 62 s
+        assert len(bench.notices) == pulses
+        bench.run(60)
+
+
 @every_chip
 def test_the_enable_pin_darkens_a_chip_that_the_bus_cannot_reach_at_exit(chip):
     bench = white(chip, enable_pin=PIN)

@@ -156,6 +156,16 @@ def test_inner_groups_take_their_place_and_a_shared_light_keeps_its_first(load):
     assert members_of(rig.entries[1], rig) == ['/front/white', '/front/RGB']
 
 
+def test_the_lights_of_inner_groups_count_towards_the_limit(load):
+    def rig(count):
+        lights = [f'far/l{n}' for n in range(count)]
+        return groups(it='a, b', a=', '.join(lights[:200]), b=', '.join(lights[200:]))
+
+    assert load(rig(256)).entries
+    with pytest.raises(InputError, match='it: members: there are 257 lights; the limit is 256'):
+        load(rig(257))
+
+
 @pytest.mark.parametrize(
     ('name', 'meant'),
     [

@@ -136,6 +136,14 @@ def test_a_namespace_moves_the_rig(load, key, namespace, path):
     assert (rig.entries[0].path, rig.device_name(rig.entries[0])) == (path, 'front')
 
 
+@pytest.mark.parametrize('key', ['simulate', 'Simulate'])
+def test_the_sim_option_wins_over_the_file(load, key):
+    text = f'{CLEAN}    {key}: false\n'
+    assert load(text).simulated == []
+    rig = load(text, simulate=True)
+    assert rig.parameters(rig.entries[0])['simulate'] is True
+
+
 def test_wildcards_add_to_every_node(load):
     shared = '/**:\n  ros__parameters: {gamma: 1.5, use_sim_time: true, power_save: true}\n'
     given = load(shared + CLEAN).entries[0].given

@@ -308,6 +308,16 @@ def test_an_ended_program_is_not_started_again_by_another_light(bench):
     assert len(bench.edges('W')) == 1
 
 
+def test_the_pc_can_be_set_only_to_a_word_of_the_program(bench):
+    load(bench, '4033 4100 C000', ['R'])
+    bench.driver.steer([1], Execution.HOLD, None)
+    bench.driver.steer([1], None, 2)
+    for pc in (-1, 3, 16):
+        with pytest.raises(InputError, match='the PC of engine 1 must be below 3'):
+            bench.driver.steer([1], None, pc)
+    assert bench.driver.program_counters()[0] == 2
+
+
 def test_hold_step_and_set_pc(bench):
     load(bench, '4033 4100 4066 4099 40CC C000', ['R'])
     with pytest.raises(InputError, match='hold it before'):
