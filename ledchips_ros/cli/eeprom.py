@@ -11,11 +11,11 @@ from pathlib import Path
 from ledchips_ros import chips
 from ledchips_ros.bus.link import Link, RealClock
 from ledchips_ros.chips.eeprom.driver import EepromDriver, Receipt
-from ledchips_ros.chips.eeprom.formats import LAYOUTS, read_image
+from ledchips_ros.chips.eeprom.formats import layouts, read_image
 from ledchips_ros.chips.eeprom.layout import EepromImage
 from ledchips_ros.chips.eeprom.memory import Memory
 from ledchips_ros.chips.findings import WrongChip
-from ledchips_ros.cli.image_output import add_output, over_base, write_image
+from ledchips_ros.cli.image_output import add_output, load_image, over_base, write_image
 from ledchips_ros.cli.options import add_bus, bus_of, chip_link
 from ledchips_ros.control.config import chip_schema
 from ledchips_ros.errors import LedchipsError, pick
@@ -69,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _add_chip(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument('chip', metavar='CHIP', help=' or '.join(LAYOUTS))
+    parser.add_argument('chip', metavar='CHIP', help=' or '.join(layouts()))
     add_bus(parser)
     parser.add_argument('--address', help="on I2C; the default is the chip's first")
     parser.add_argument('--sim', action='store_true', help='a simulated chip, kept in ROS_HOME')
@@ -86,7 +86,7 @@ def _read(args: argparse.Namespace) -> int:
 
 
 def _write(args: argparse.Namespace) -> int:
-    image = read_image(args.image)
+    image = load_image(args.image)
     with _chip(args) as driver:
         if not args.commit:
             with _uninterrupted():
@@ -140,12 +140,12 @@ def _ask(preview: str) -> None:
 
 
 def _decode(args: argparse.Namespace) -> int:
-    write_image(over_base(read_image(args.image), args.base), args)
+    write_image(over_base(load_image(args.image), args.base), args)
     return 0
 
 
 def _diff(args: argparse.Namespace) -> int:
-    first, second = map(read_image, args.images)
+    first, second = map(load_image, args.images)
     first.layout.check_chip(second)
     differences = _differences(first, second)
     same = 'the images are the same' + (
@@ -167,7 +167,7 @@ def _differences(first: EepromImage, second: EepromImage) -> list[str]:
 
 @contextmanager
 def _chip(args: argparse.Namespace) -> Iterator[EepromDriver]:
-    name = pick(args.chip, LAYOUTS, 'chip with an EEPROM')
+    name = pick(args.chip, layouts(), 'chip with an EEPROM')
     limits = {key: value for key in _LIMITS if (value := getattr(args, key, None)) is not None}
     values = {**chip_schema(name).parse(limits), 'allow_eeprom_commit': True}
     if args.sim and not (args.bus or args.bus_argument):
@@ -195,7 +195,7 @@ def _simulated(name: str, args: argparse.Namespace) -> Iterator[Link]:
     memory: Memory = getattr(device.model, 'eeprom')  # noqa: B009
     file = ros_home() / 'ledchips' / 'eeprom' / f'simulated-{name}.bin'
     if file.exists():
-        memory.stored[:] = LAYOUTS[name].whole(read_image(file).data).data
+        memory.stored[:] = layouts()[name].whole(read_image(file).data).data
     yield board.link(device)
     if memory.burns:  # the backup has made the folder
         write_durably(file, bytes(memory.stored))

@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from ledchips_ros.chips.eeprom.formats import FORMATS, read_image, render
@@ -17,10 +18,19 @@ def add_output(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def load_image(path: str) -> EepromImage:
+    """Read an image file, and print its warning if it has one."""
+    image = read_image(path)
+    if image.warning:
+        with suppress(OSError):  # a closed pipe must not stop a burn
+            print(f'ledchips: warning: {image.warning}', file=sys.stderr, flush=True)
+    return image
+
+
 def over_base(image: EepromImage, path: str | None) -> EepromImage:
     if path is None:
         return image
-    base = read_image(path)
+    base = load_image(path)
     image.layout.check_chip(base)
     given = bytes(mine | theirs for mine, theirs in zip(image.given, base.given, strict=True))
     return EepromImage(image.layout, image.over(base.data), given)

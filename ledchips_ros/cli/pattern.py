@@ -8,13 +8,13 @@ from collections.abc import Callable
 
 from ledchips_ros import plotting
 from ledchips_ros.chips.lp5562.engine.compiler import DoesNotFit, compile_track
-from ledchips_ros.chips.lp5562.engine.formats import write_program
 from ledchips_ros.chips.lp5562.engine.instructions import MAX_PWM
 from ledchips_ros.chips.lp5562.engine.trace import trace
 from ledchips_ros.cli.options import duration
 from ledchips_ros.cli.program import add_plot_arguments, output_path, words_by_engine
 from ledchips_ros.errors import InputError, pick, printable
 from ledchips_ros.files.text import write_durably
+from ledchips_ros.importers.programs import write_program
 from ledchips_ros.lighting.color import typed_color
 from ledchips_ros.lighting.pattern_file import load_patterns
 from ledchips_ros.lighting.patterns import Pattern, requested_pattern

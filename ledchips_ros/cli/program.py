@@ -8,17 +8,17 @@ from pathlib import Path
 
 from ledchips_ros import plotting
 from ledchips_ros.chips.lp5562.engine.check import ProgramReport, check
-from ledchips_ros.chips.lp5562.engine.formats import (
+from ledchips_ros.chips.lp5562.engine.instructions import ENGINES, Program
+from ledchips_ros.chips.lp5562.engine.trace import trace
+from ledchips_ros.errors import InputError, printable, quote
+from ledchips_ros.files.text import read_text, write_durably
+from ledchips_ros.importers.programs import (
     FORMATS,
     find_programs,
     interpret_file,
     write_program,
 )
-from ledchips_ros.chips.lp5562.engine.formats.found import ParsedProgram
-from ledchips_ros.chips.lp5562.engine.instructions import ENGINES, Program
-from ledchips_ros.chips.lp5562.engine.trace import trace
-from ledchips_ros.errors import InputError, printable, quote
-from ledchips_ros.files.text import read_text, write_durably
+from ledchips_ros.importers.programs.found import ParsedProgram
 
 MAX_PLOT = 1e9
 _LONGEST_DEFAULT_PLOT = 30.0

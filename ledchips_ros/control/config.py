@@ -2,7 +2,7 @@
 
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ledchips_ros import chips
 from ledchips_ros.bus.device_file import bus_path
@@ -30,7 +30,9 @@ from ledchips_ros.settings import (
     fixed,
     group,
 )
-from ledchips_ros.sim.client import SimulatedLine, Simulation
+
+if TYPE_CHECKING:
+    from ledchips_ros.sim.client import Simulation
 
 Lights = dict[str, tuple[str, ...]]
 
@@ -115,7 +117,7 @@ def check_chip(name: str, raw: Values, folder: Path | None = None) -> dict[str, 
     return values
 
 
-def make_driver(values: Values, simulation: Simulation | None = None) -> Driver:
+def make_driver(values: Values, simulation: 'Simulation | None' = None) -> Driver:
     """The driver for checked settings, with its bus still closed."""
     kind = chips.driver_class(values['type'])
     try:
@@ -127,8 +129,8 @@ def make_driver(values: Values, simulation: Simulation | None = None) -> Driver:
     driver = kind(link, values)
     if simulation:
         driver.wire(
-            lambda: SimulatedLine(simulation, 'enable_pin'),
-            lambda: LineAlarm(SimulatedLine(simulation, 'fault_pin')),
+            lambda: simulation.line('enable_pin'),
+            lambda: LineAlarm(simulation.line('fault_pin')),
         )
     else:
         driver.wire(

@@ -46,6 +46,9 @@ class Simulation:
             return SimulatedSpiDev(lambda sent: transfer(0, [sent]), link.close)
         return SimulatedSMBus(transfer, link.close)
 
+    def line(self, pin: str) -> 'SimulatedLine':
+        return SimulatedLine(self, pin)
+
 
 def connect(
     namespace: str, name: str, values: Values, wait_until: float = 0.0

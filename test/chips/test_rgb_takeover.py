@@ -10,8 +10,8 @@ import yaml
 
 from ledchips_ros.chips import driver_class
 from ledchips_ros.chips.findings import WrongChip
-from ledchips_ros.chips.lp5562.runs import read_user_program
 from ledchips_ros.control.config import check_chip, make_driver
+from ledchips_ros.importers.programs.loading import read_user_program
 from ledchips_ros.settings import flatten
 from ledchips_ros.sim import Board
 from ledchips_ros.sim.neighbours import common_at

@@ -8,14 +8,17 @@ RIG = """
 """
 
 
-def test_addresses_are_never_burnt_as_data(rig):
+def test_a_request_with_two_readings_is_data_and_the_reply_names_the_other(rig):
     def commit(data):
         reply = rig.call(WriteEeprom, 'panel/write_eeprom', data=list(data), commit=True)
         stored = rig.call(ReadEeprom, 'panel/read_eeprom', stored=True).data
         return reply, bytes(stored).hex(' ')
 
-    reply, stored = commit(bytes.fromhex('A0 66 A1 B1 A4 08 A5 4F'))
-    assert (reply.success, stored) == (False, '7f b5 af 7b 28 cf 64 2d')
-    assert 'two readings' in reply.message
     reply, stored = commit(b'A0 66\nA1 B1\nA4 08\nA5 4F\n')
     assert (reply.success, stored) == (True, '66 b1 af 7b 08 4f 64 2d')
+    assert 'warning' not in reply.message
+    doubtful = bytes.fromhex('A3 B5 A7 7B A0 CF 64 2D')
+    tried = rig.call(WriteEeprom, 'panel/write_eeprom', data=list(doubtful))
+    reply, stored = commit(doubtful)
+    assert (tried.success, reply.success, stored) == (True, True, 'a3 b5 a7 7b a0 cf 64 2d')
+    assert 'A3h=B5h, A7h=7Bh' in tried.message and 'A3h=B5h, A7h=7Bh' in reply.message

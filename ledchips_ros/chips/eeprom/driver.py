@@ -107,6 +107,10 @@ class EepromDriver(Driver):
         """A commit that left the stored copy in doubt."""
         return self.backups.pending()
 
+    def warnings(self) -> list[str]:
+        trial = self._trial
+        return [f'eeprom_image: {trial.warning}'] if trial and trial.warning else []
+
     def standing_findings(self) -> list[Finding]:
         found = []
         if self.pending:

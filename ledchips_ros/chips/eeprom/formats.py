@@ -1,81 +1,80 @@
-"""Image files in every form that we read, and the forms that we write."""
+"""Image files in the forms that we write. Any other text goes to the importer."""
 
 import re
 from codecs import BOM_UTF8
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
-from ledchips_ros.chips.eeprom import image_file, pairs
-from ledchips_ros.chips.eeprom.c_tables import parse_c
+from ledchips_ros import chips
+from ledchips_ros.chips.eeprom import image_file
 from ledchips_ros.chips.eeprom.layout import EepromImage, Layout
-from ledchips_ros.chips.eeprom.pairs import BY_SIZE, LAYOUTS, LP5520_ADDRESSES, LP8545_ADDRESSES
-from ledchips_ros.chips.eeprom.plain_text import has_joined_pairs, literal, parse_plain
-from ledchips_ros.chips.lp5520 import registers as lp5520
-from ledchips_ros.chips.lp8545 import registers as lp8545
-from ledchips_ros.errors import InputError, quote
-from ledchips_ros.files.hexdump import is_hexdump, parse_hexdump
-from ledchips_ros.files.i2c_script import Write, mentions_i2c_tools, parse_writes, writes_to
-from ledchips_ros.files.i2cdump import is_dump, parse_dumps
-from ledchips_ros.files.literals import as_c
-from ledchips_ros.files.text import decode, read_bytes, without_comments, without_fences
+from ledchips_ros.errors import InputError
+from ledchips_ros.files.text import decode, read_bytes
 from ledchips_ros.files.yaml_file import parse_yaml
-
-__all__ = ['FORMATS', 'LAYOUTS', 'image_from_message', 'parse_image', 'read_image', 'render']
+from ledchips_ros.registry import Registry
 
 FORMATS = ('yaml', 'hex', 'bin', 'list')
 
+_IMPORTERS: Registry[Callable[[str], EepromImage]] = Registry('importers/*/reader.py', 'read')
 _YAML_KEY = re.compile(r'(?m)^[ \t{]*["\']?(?:format|fields|chip)["\']? *:')
-_BYTE = re.compile(r'(?i)\b0x[0-9a-f]|(?<![^\s"])[0-9a-f]{2}h?[\s,=:"]|\b[0-9]{2,3}, ?[0-9]')
 _WRITTEN_OUT = re.compile(r'[0-9a-fA-F]{2}|\d, ?\d|\w: ', re.ASCII)
-_LITERAL = re.compile(r"""\{\s*["']|\bb["']|(?:\A|=)\s*\(\s*\w+\s*,\s*\w+\s*,""")
-_ROM_PROPERTY = re.compile(r'(?i)\brom-(addr|val)\b([^;{}]*)')
+_OUR_HEX = re.compile(r'(?:(?:[0-9A-F]{2} ){15}[0-9A-F]{2}\n)*[0-9A-F]{2}(?: [0-9A-F]{2}){,15}')
+_DECIMAL_BYTE = '(?:25[0-5]|2[0-4][0-9]|1[0-9][0-9]|[1-9]?[0-9])'
+_OUR_LIST = re.compile(rf'\[{_DECIMAL_BYTE}(?:, {_DECIMAL_BYTE})*\]')
+
+
+@cache
+def layouts() -> dict[str, Layout]:
+    """Return the layout of every chip that has an EEPROM, by the chip's name, smallest first."""
+    ports = [getattr(driver, 'PORT', None) for driver in chips.DRIVERS.values()]
+    found = sorted((port.LAYOUT for port in ports if port), key=lambda layout: layout.size)
+    return {layout.chip: layout for layout in found}
+
+
+def layout_of_size(size: int) -> Layout | None:
+    return next((layout for layout in layouts().values() if layout.size == size), None)
+
+
+def sized(data: bytes) -> EepromImage:
+    """Return the whole image of the chip that has this many bytes."""
+    if layout := layout_of_size(len(data)):
+        return layout.whole(data)
+    raise InputError(_wrong_size(data))
 
 
 def read_image(path: str | Path) -> EepromImage:
     data = read_bytes(path)
     try:
-        return parse_image(data, binary=Path(path).suffix.lower() == '.bin')
+        image = parse_image(data, binary=Path(path).suffix.lower() == '.bin')
     except InputError as error:
         raise InputError(f'{path}: {error}') from None
+    return replace(image, warning=f'{path}: {image.warning}') if image.warning else image
 
 
 def parse_image(data: bytes, binary: bool = False) -> EepromImage:
     """Tell the form from the contents. `binary` settles it for raw bytes that look like text."""
-    text = _as_text(data)
-    if text is None and len(data) not in BY_SIZE:
-        raise InputError(f'it is not text, and {pairs.wrong_size(data)}')
-    if text is None or (binary and len(data) in BY_SIZE):
-        return pairs.sized(data)
+    text, layout = as_text(data), layout_of_size(len(data))
+    if layout and (binary or text is None):
+        return layout.whole(data)
+    if text is None:
+        raise InputError(f'it is not text, and {_wrong_size(data)}')
     if _YAML_KEY.search(text):
-        return image_file.from_tree(parse_yaml(text, 'as YAML'), LAYOUTS)
-    bare = without_comments(text := without_fences(text))
-    if is_hexdump(bare):
-        return _from_hexdump(text)
-    # A `#` may be a prompt. It starts a comment if there are bytes outside the comments.
-    session = text if not _BYTE.search(bare) or is_dump(bare) or mentions_i2c_tools(bare) else ''
-    writes = parse_writes(session) if mentions_i2c_tools(session) else []
-    if is_dump(session):
-        return _from_i2cdump(text, writes)
-    if writes:
-        return _from_script(text, writes)
-    if _ROM_PROPERTY.search(bare):
-        return _from_device_tree(bare)
-    if _LITERAL.search(bare) and not has_joined_pairs(bare) and (source := as_c(text)):
-        return parse_c(source)
-    if '{' in bare and not has_joined_pairs(bare):
-        return parse_c(text)
-    if mentions_i2c_tools(text) and not bare.strip():
-        raise InputError('its i2cset commands are all comments; if # is a prompt, remove it')
-    return parse_plain(bare, text)
+        return image_file.from_tree(parse_yaml(text, 'as YAML'), layouts())
+    data = _as_we_write(text)
+    if layout := layout_of_size(len(data)):
+        return _taken_as_data(data, layout)
+    return _IMPORTERS['eeprom'](text)
 
 
 def image_from_message(data: bytes, layout: Layout) -> EepromImage:
     """Read the bytes of a request: a whole image, addresses with values, or a file's text."""
-    if pairs.could_be_pairs(data):
-        if len(data) == layout.size:
-            raise InputError(f'{pairs.two_readings(data)}, and send that text as the data')
-        image = pairs.from_bytes(data)
-    elif len(data) not in BY_SIZE and _WRITTEN_OUT.search(_as_text(data) or ''):
+    if len(data) == layout.size:
+        return _taken_as_data(data, layout)
+    if could_be_pairs(data):
+        image = _IMPORTERS['eeprom'](str(list(data)))
+    elif not layout_of_size(len(data)) and _WRITTEN_OUT.search(as_text(data) or ''):
         image = parse_image(data)
     else:
         image = layout.whole(data)
@@ -83,31 +82,50 @@ def image_from_message(data: bytes, layout: Layout) -> EepromImage:
     return image
 
 
+def could_be_pairs(data: bytes) -> bool:
+    return any(layout.could_be_pairs(data) for layout in layouts().values())
+
+
+def two_readings(data: bytes) -> str:
+    """Name both readings of a whole image that could also be pairs, and how to write each."""
+    shown, more = data[:8], ' ...' if len(data) > 8 else ''
+    pairs = ', '.join(f'{a:02X}h={v:02X}h' for a, v in zip(shown[::2], shown[1::2], strict=True))
+    numbers = shown.hex(' ').upper() + more
+    return (
+        f'it has two readings: the {len(data)} data bytes {numbers}, or the pairs of address and '
+        f'value {pairs}{more}; for data bytes write the one line '
+        f'"{sized(data).layout.first_address:02X}: {numbers}", or write each pair like "A0=7F"'
+    )
+
+
 def render(image: EepromImage, form: str, comments: Iterable[str] = ()) -> bytes:
     if form == 'yaml':
         return image_file.to_yaml(image, comments).encode()
     if image.kept:
+        more = ' and more' if len(image.kept) > 3 else ''
         raise InputError(
-            f'only YAML can leave {", ".join(image.kept[:3])}{" and more" * (len(image.kept) > 3)} '
-            'as the chip has them; give --base with an image read from the chip'
+            f'only YAML can leave {", ".join(image.kept[:3])}{more} as the chip has them; '
+            'give --base with an image read from the chip'
         )
-    data, first = image.data, pairs.first_address(image.data)
-    doubtful = pairs.could_be_pairs(data)  # then the addresses are written too
+    data, first = image.data, image.layout.first_address
+    doubtful = could_be_pairs(data)  # then the addresses are written too
     if form == 'list':
         numbers = [n for pair in enumerate(data, first) for n in pair] if doubtful else list(data)
         return f'{numbers}\n'.encode()
     if form == 'bin':
         return data
     rows = {first + at: data[at : at + 16].hex(' ').upper() for at in range(0, len(data), 16)}
-    return ''.join(f'{at:02X}: ' * doubtful + f'{row}\n' for at, row in rows.items()).encode()
+    lines = (f'{at:02X}: {row}\n' if doubtful else f'{row}\n' for at, row in rows.items())
+    return ''.join(lines).encode()
 
 
-def _as_text(data: bytes) -> str | None:
+def as_text(data: bytes) -> str | None:
+    """Decode a file, or return None if it is more like raw bytes."""
     try:
         text = decode(data)
     except InputError:
         return None
-    if len(data) not in BY_SIZE:
+    if not layout_of_size(len(data)):
         controls = re.findall(r'[\x00-\x08\x0e-\x1f\x7f\ufffd]', text)
         return text if len(controls) <= len(text) // 20 else None
     plain = sum(' ' <= letter <= '~' or letter in '\t\n' for letter in text)
@@ -115,89 +133,22 @@ def _as_text(data: bytes) -> str | None:
     return text if enough and plain >= 0.9 * len(text) else None
 
 
-def _from_hexdump(text: str) -> EepromImage:
-    start, data = parse_hexdump(text)
-    if start not in (0, pairs.first_address(data)):
-        raise InputError(f'the dump starts at offset {start:X}h; dump the whole image')
-    if _as_text(data):
-        raise InputError('it is a dump of a text file; give that file itself')
-    return pairs.from_bytes(data)
+def _as_we_write(text: str) -> bytes:
+    """Return the bytes of a text that is spelt as `render` spells data, or else no bytes."""
+    text = '\n'.join(line.strip() for line in text.split('\n') if line.strip())
+    if _OUR_HEX.fullmatch(text):
+        return bytes.fromhex(text)
+    return bytes(map(int, text[1:-1].split(','))) if _OUR_LIST.fullmatch(text) else b''
 
 
-def _from_script(text: str, writes: list[Write]) -> EepromImage:
-    pairs.check_not_for_a_sibling(text)
-    stored = {*LP8545_ADDRESSES, *LP5520_ADDRESSES}
-    programmed = {write.device for write in writes if write.register in stored}
-    addresses = (*lp8545.CHIP.addresses, *lp5520.CHIP.addresses)
-    own = writes_to([write for write in writes if write.device in programmed], addresses)
-    if not own:
-        raise InputError(
-            'it is a script, but it writes neither A0h to A7h of an LP8545 at 0x2C, nor 40h to 5Fh '
-            'of an LP5520 at 0x20 or 0x21'
-        )
-    first, *others = (write for write in own if write.register in stored)
-    if other := next((write for write in others if write.branch != first.branch), None):
-        raise InputError(
-            f'it has more than one reading, since an "if" or a "case" decides whether lines '
-            f'{first.line} and {other.line} both run; keep only the commands that count'
-        )
-    image = pairs.from_pairs(own)
-    chip = lp8545.CHIP if image.layout.chip == lp8545.CHIP.name else lp5520.CHIP
-    if own[0].device not in (*chip.addresses, None):
-        raise InputError(f'it writes to 0x{own[0].device:02X}, where no {chip.name.upper()} can be')
+def _taken_as_data(data: bytes, layout: Layout) -> EepromImage:
+    """The first release saved and sent every image as bare data, even one that looks like pairs."""
+    image = layout.whole(data)
+    if could_be_pairs(data):
+        return replace(image, warning=f'it is taken as data bytes, but {two_readings(data)}')
     return image
 
 
-def _from_device_tree(text: str) -> EepromImage:
-    """Read the nodes of Linux's lp855x binding. They need not give every byte."""
-    pairs.check_not_for_a_sibling(' '.join(re.findall(r'(?i)"ti,\w+"', text)))
-    writes = []
-    properties = _ROM_PROPERTY.findall(text)
-    for at in range(0, len(properties), 2):
-        pair = {name.lower(): _cell(value) for name, value in properties[at : at + 2]}
-        if len(pair) != 2:
-            raise InputError(f'pair {at // 2 + 1} needs one rom-addr and one rom-val')
-        if pair['addr'] not in LP8545_ADDRESSES:
-            raise InputError(f'rom-addr 0x{pair["addr"]:02X} is outside 0xA0 to 0xA7')
-        writes.append(Write(0, pair['addr'], pair['val']))
-    return pairs.from_pairs(writes)
-
-
-def _cell(value: str) -> int:
-    """Read `= /bits/ 8 <0xa0>`, or `= [a0]` from a decompiled tree."""
-    if found := re.fullmatch(r'\s*=\s*(?:/bits/\s*8\s*)?<\s*(\w+)\s*>\s*', value):
-        return literal(found[1])
-    if found := re.fullmatch(r'\s*=\s*\[\s*(\w\w)\s*\]\s*', value):
-        return literal(f'0x{found[1]}')
-    raise InputError(f'{quote(value.strip())} is no byte; write it like "= /bits/ 8 <0xA0>;"')
-
-
-def _from_i2cdump(text: str, writes: list[Write]) -> EepromImage:
-    """An LP5520 shows a page at a time, so its file has four dumps, each with its page in 0Dh."""
-    dumps = [{at: b for at, b in dump.items() if b is not None} for dump in parse_dumps(text)]
-    pages: dict[int, bytes] = {}
-    for dump in dumps:
-        foreign = (
-            dump.get(lp8545.ID.address, lp8545.ID.reset) ^ lp8545.ID.reset
-        ) & ~lp8545.REV.mask
-        if all(at in dump for at in LP8545_ADDRESSES) and not foreign:
-            if len(dumps) > 1:
-                raise InputError(f'it holds {len(dumps)} dumps of an LP8545; keep one')
-            for write in writes:
-                if write.register in LP8545_ADDRESSES and write.value != dump[write.register]:
-                    raise InputError(
-                        f'it has two readings: {write.register:02X}h is {dump[write.register]:02X}h'
-                        f' in its dump, and {write.value:02X}h in line {write.line}; keep one'
-                    )
-            return pairs.sized(bytes(dump[at] for at in LP8545_ADDRESSES))
-        if all(at in dump for at in (lp5520.EEPROM_CONTROL.address, *LP5520_ADDRESSES)):
-            page = lp5520.EE_PAGE.of(dump[lp5520.EEPROM_CONTROL.address])
-            data = bytes(dump[at] for at in LP5520_ADDRESSES)
-            if pages.setdefault(page, data) != data:
-                raise InputError(f'it holds two different dumps of page {page}; keep one')
-    if len(pages) < 4:
-        raise InputError(
-            'the dump has neither A0h to A7h of an LP8545 (whose 03h reads FCh), nor 0Dh and 40h '
-            'to 5Fh of an LP5520 for each of its four pages'
-        )
-    return pairs.sized(b''.join(pages[page] for page in range(4)))
+def _wrong_size(data: bytes) -> str:
+    sizes = ' and '.join(f'an {one.chip.upper()} has {one.size}' for one in layouts().values())
+    return f'as an image it holds {len(data)} bytes; {sizes}'

@@ -1,7 +1,7 @@
 """The named fields of an EEPROM, and images that may leave some of them as the chip has them."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ledchips_ros.errors import InputError
@@ -56,6 +56,32 @@ class Layout:
     entries: tuple[ImageField, ...]
     summary: Callable[[bytes], list[str]] = lambda data: []
     """What several fields mean together."""
+    window: tuple[int, ...] = ()
+    """The addresses of the registers that show the EEPROM, or one page of it."""
+    page_register: int | None = None
+    """The address of the register that chooses the page, if there are pages."""
+    registers: frozenset[int] = frozenset()
+    """The addresses of all the chip's registers."""
+
+    @property
+    def first_address(self) -> int:
+        """The address of a whole image's first byte. With pages, the bytes are counted from 0."""
+        return self.window[0] if len(self.window) == self.size else 0
+
+    def could_be_pairs(self, data: bytes) -> bool:
+        """Tell whether every other byte reads as an address that programming it would write."""
+        if len(data) % 2:
+            return False
+        addresses = unpadded(data)[::2]
+        distinct = set(addresses)
+        if self.page_register is not None:
+            paged = distinct <= {self.page_register, *self.window}
+            whole = list(addresses) == list(range(self.size))
+            return whole or (paged and len(distinct) >= len(self.window))
+        stored = distinct.intersection(self.window)
+        if distinct <= self.registers:
+            return bool(stored) and (len(distinct) > 1 or len(addresses) == 1)
+        return len(stored) > len(addresses) // 2  # most of them, as with one mistyped address
 
     def check_chip(self, image: 'EepromImage') -> None:
         if image.layout is not self:
@@ -77,6 +103,8 @@ class EepromImage:
     data: bytes
     given: bytes
     """A mask. The other bits are 0 in `data`, and stay as the chip has them."""
+    warning: str = field(default='', compare=False)
+    """Another way in which the file or the request could have been meant."""
 
     @property
     def kept(self) -> list[str]:
@@ -95,3 +123,10 @@ class EepromImage:
                 mine, theirs = slot.get(self.data), slot.get(other.data)
                 if (mine ^ theirs) & slot.get(self.given) & slot.get(other.given):
                     yield label, entry.unit, mine, theirs
+
+
+def unpadded(data: bytes) -> bytes:
+    """Drop the pairs with which C arrays are ended or filled up. FFh is no chip's address."""
+    while data[-2:] in (b'\xff\xff', b'\xff\x00'):
+        data = data[:-2]
+    return data

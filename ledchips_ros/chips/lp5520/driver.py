@@ -79,7 +79,7 @@ class Lp5520Driver(EepromDriver):
             found += self._compensation.warnings()
         elif self._calibration:
             found.append('calibration_file has no effect while mode is manual')
-        return found
+        return super().warnings() + found
 
     def can_rest(self) -> bool:
         """In standby, an edge on the BRC pin may start the chip with its stored currents."""

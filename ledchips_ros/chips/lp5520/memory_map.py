@@ -76,7 +76,13 @@ def _entries() -> Iterator[ImageField]:
     yield ImageField('user_data_62h', Raw(8), _bytes(*range(0x62, 0x70)))
 
 
-LAYOUT = Layout('lp5520', SIZE, tuple(_entries()))
+LAYOUT = Layout(
+    'lp5520',
+    SIZE,
+    tuple(_entries()),
+    window=tuple(register.address for register in r.PAGE),
+    page_register=r.EEPROM_CONTROL.address,
+)
 
 
 def flattened(image: bytes, pwm: int) -> bytes:

@@ -62,6 +62,7 @@ class Lp8545Driver(EepromDriver):
             cause = 'the PWM pin would' if self._follows_pin else 'a brief fault can'
             found.append(f'{cause} start the chip with {excess}')
         return [
+            *super().warnings(),
             *found,
             *ratings.boost_load(values, image),
             *ratings.late_boost_settings(values, image, self.stored),

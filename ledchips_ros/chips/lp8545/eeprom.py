@@ -44,7 +44,14 @@ def _summary(data: bytes) -> list[str]:
     ]
 
 
-LAYOUT = Layout('lp8545', len(r.EEPROM), tuple(_entries()), _summary)
+LAYOUT = Layout(
+    'lp8545',
+    len(r.EEPROM),
+    tuple(_entries()),
+    _summary,
+    window=tuple(register.address for register in r.EEPROM),
+    registers=frozenset(r.CHIP.table.registers),
+)
 
 
 class Lp8545Port(Port):

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
-from typing import Protocol, TypeVar
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from rclpy.clock import JumpThreshold
 from rclpy.duration import Duration
@@ -22,7 +22,9 @@ from ledchips_ros.nodes.compat.replies import create_deferred_service
 from ledchips_ros.nodes.parameters import Parameters, starting_values
 from ledchips_ros.nodes.timing import ros_time, uses_sim_time, wall_clock_lead
 from ledchips_ros.settings import Values
-from ledchips_ros.sim import client
+
+if TYPE_CHECKING:
+    from ledchips_ros.sim.client import Simulation
 
 SIMULATOR_WAIT = 3.0  # launch starts it at the same moment
 
@@ -106,12 +108,14 @@ class ChipCore(LifecycleNode):
         """Convert a ROS time in nanoseconds to the store's clock."""
         return stamp / 1e9 - (0.0 if self.controller.host_only else wall_clock_lead())
 
-    def _simulation(self, values: Values) -> client.Simulation | None:
+    def _simulation(self, values: Values) -> 'Simulation | None':
         if not values['simulate']:
             return None
+        from ledchips_ros.sim.client import Simulation  # real hardware never loads sim/
+
         namespace = posixpath.join('/', values['simulator_namespace'] or self.get_namespace())
         device = posixpath.relpath(self.get_fully_qualified_name(), namespace)
-        return client.Simulation(namespace, device, values, time.monotonic() + SIMULATOR_WAIT)
+        return Simulation(namespace, device, values, time.monotonic() + SIMULATOR_WAIT)
 
     # Settings.
 

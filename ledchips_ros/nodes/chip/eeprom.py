@@ -20,14 +20,17 @@ class EepromServices:
 
     def _write(self, request: WriteEeprom.Request, reply: WriteEeprom.Response) -> None:
         image = image_from_message(bytes(request.data), self._driver.layout)
+        warning = f'; warning: {image.warning}' if image.warning else ''
+        if image.warning:
+            self._log.warning(f'~/write_eeprom: {image.warning}')
         if not request.commit:
             reply.changed = self._driver.try_image(image)
-            reply.message = 'written to the working copy; nothing was burnt'
+            reply.message = f'written to the working copy; nothing was burnt{warning}'
             return
         receipt = Receipt()
         try:
             self._driver.commit(image, receipt, request.accept_assumed_scale)
         finally:
             reply.changed, reply.backup_path = receipt.changed, str(receipt.backup or '')
-        reply.message = receipt.verdict
+        reply.message = receipt.verdict + warning
         self._log.info(f'EEPROM: {receipt.verdict}')

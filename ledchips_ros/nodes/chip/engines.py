@@ -2,7 +2,7 @@
 
 from ledchips_ros.chips.lp5562.driver import EngineEnded, Lp5562Driver
 from ledchips_ros.chips.lp5562.engine.machine import Execution
-from ledchips_ros.chips.lp5562.runs import UserProgram, read_user_program
+from ledchips_ros.chips.lp5562.runs import UserProgram
 from ledchips_ros.errors import InputError
 from ledchips_ros.lighting.claims import Terms
 from ledchips_ros.msg import EngineEvent
@@ -45,6 +45,8 @@ class EngineServices:
             controller.step()
             reply.message = 'released'
             return
+        from ledchips_ros.importers.programs.loading import read_user_program
+
         program, outputs, reply.warnings = read_user_program(request.program, list(request.outputs))
         lights = store.lights_with(outputs)
         replaced = {output for light in lights.split(',') for output in store.lights[light]}

@@ -41,6 +41,16 @@ def eeprom(capsys):
     return eeprom
 
 
+def test_the_other_reading_is_named_before_the_question(connect, eeprom, tmp_path, monkeypatch):
+    kernel, chip = connect('lp8545')
+    (tmp_path / 'old.hex').write_text('A3 B5 A7 7B A0 CF 64 2D\n')
+    monkeypatch.setattr(sys.stdin, 'isatty', lambda: True)
+    monkeypatch.setattr('builtins.input', lambda: 'y')
+    said = eeprom('write', 'lp8545', kernel.path, 'old.hex', '--commit').err
+    assert said.index('A3h=B5h, A7h=7Bh, A0h=CFh, 64h=2Dh') < said.index('Burn the EEPROM?')
+    assert chip.model.eeprom.stored.hex(' ') == 'a3 b5 a7 7b a0 cf 64 2d'
+
+
 def test_read_edit_and_burn(connect, eeprom, tmp_path):
     kernel, chip = connect('lp8545')
     eeprom('read', 'lp8545', kernel.path, '-o', 'panel.yaml')

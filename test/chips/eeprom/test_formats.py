@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from ledchips_ros.chips.eeprom.formats import FORMATS, LAYOUTS, parse_image, read_image, render
+from ledchips_ros.chips.eeprom.formats import FORMATS, layouts, parse_image, read_image, render
 from ledchips_ros.chips.eeprom.layout import EepromImage
 from ledchips_ros.errors import InputError
 
@@ -64,7 +64,7 @@ def test_a_version_1_image_opens():
 
 
 def test_the_lp5520_fields_are_where_table_2_has_them():
-    blank = render(LAYOUTS['lp5520'].whole(bytes(128)), 'yaml').decode()
+    blank = render(layouts()['lp5520'].whole(bytes(128)), 'yaml').decode()
     for old, new, expected in (
         ('red_pwm: [0, 0', 'red_pwm: [0x123, 0x456', {0x00: 0x23, 0x01: 0x56, 0x7F: 0x41}),
         ('green_pwm: [0', 'green_pwm: [0xABC', {0x0A: 0xBC, 0x7A: 0x0A}),
@@ -79,7 +79,7 @@ def test_the_lp5520_fields_are_where_table_2_has_them():
         assert {offset: byte for offset, byte in enumerate(data) if byte} == expected
 
 
-@pytest.mark.parametrize('layout', LAYOUTS.values(), ids=LAYOUTS)
+@pytest.mark.parametrize('layout', layouts().values(), ids=layouts())
 def test_every_byte_round_trips_in_every_form(layout):
     chance = random.Random(4)
     images = [bytes([byte]) * layout.size for byte in range(0, 256, 1 + layout.size // 32)]

@@ -6,8 +6,8 @@ from itertools import pairwise
 import pytest
 from pytest import approx
 
-from ledchips_ros.chips.lp5562.runs import read_user_program
 from ledchips_ros.control.config import make_driver
+from ledchips_ros.importers.programs.loading import read_user_program
 from ledchips_ros.lighting.patterns import Keyframe
 from support.bench import Bench
 

@@ -7,8 +7,8 @@ from pytest import approx
 
 from ledchips_ros.chips.lp5562.driver import EngineEnded
 from ledchips_ros.chips.lp5562.engine.machine import Execution
-from ledchips_ros.chips.lp5562.runs import read_user_program
 from ledchips_ros.errors import InputError
+from ledchips_ros.importers.programs.loading import read_user_program
 from ledchips_ros.lighting.claims import Terms
 from ledchips_ros.lighting.patterns import Keyframe
 from support.bench import Bench

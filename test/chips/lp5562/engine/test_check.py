@@ -3,9 +3,9 @@ import random
 import pytest
 
 from ledchips_ros.chips.lp5562.engine.check import check
-from ledchips_ros.chips.lp5562.engine.formats import parse_program
 from ledchips_ros.chips.lp5562.engine.instructions import Program
 from ledchips_ros.chips.lp5562.engine.machine import Machine
+from ledchips_ros.importers.programs import parse_program
 
 BLINK = 'set_pwm 255 | wait 500 | set_pwm 0 | wait 500'
 

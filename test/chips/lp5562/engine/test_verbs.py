@@ -6,9 +6,9 @@ import sys
 
 import pytest
 
-from ledchips_ros.chips.lp5562.engine.formats import parse_program
 from ledchips_ros.cli import main
 from ledchips_ros.files.places import config_file
+from ledchips_ros.importers.programs import parse_program
 
 LIBRARY = str(config_file('patterns.yaml'))
 EXAMPLES = sorted(map(str, config_file('programs').iterdir()))

@@ -5,14 +5,14 @@ import random
 import pytest
 
 from ledchips_ros.chips.lp5562.engine.check import check
-from ledchips_ros.chips.lp5562.engine.formats import (
+from ledchips_ros.chips.lp5562.engine.instructions import Program, Undefined, decode
+from ledchips_ros.errors import InputError
+from ledchips_ros.importers.programs import (
     FORMATS,
     parse_program,
     read_program,
     write_program,
 )
-from ledchips_ros.chips.lp5562.engine.instructions import Program, Undefined, decode
-from ledchips_ros.errors import InputError
 
 SOURCE = ''.join(
     f'.ENGINE{n}({led})  # 200 ms on, ±0\nloop{n}: set_pwm 255\n  wait 200\n  set_pwm 0\n'

@@ -3,25 +3,26 @@
 import re
 from typing import NamedTuple
 
-from ledchips_ros.chips.eeprom import pairs
+from ledchips_ros.chips.eeprom.formats import could_be_pairs, layout_of_size, sized, two_readings
 from ledchips_ros.chips.eeprom.layout import EepromImage
 from ledchips_ros.errors import InputError, quote
-from ledchips_ros.files.i2c_script import Write
+from ledchips_ros.importers.eeprom import pairs
+from ledchips_ros.importers.eeprom.tables import ADDRESS_HEADING, BYTE, VALUE_HEADING
+from ledchips_ros.importers.i2c_script import Write
 
 _SEPARATORS = re.compile(r'->|=>|\|(?!=)|[\s,;=:"\'(){}\[\]]')
-_BYTE = r'0x[0-9a-f]{1,2}|[0-9a-f]{1,3}h?|0b[01]{8}'
-_JOINED = re.compile(rf'(?i)\b({_BYTE})["\']?[ \t]*(?:=>|->|[=:])[ \t]*["\']?({_BYTE})\b')
+_JOINED = re.compile(rf'(?i)\b({BYTE})["\']?[ \t]*(?:=>|->|[=:])[ \t]*["\']?({BYTE})\b')
 _MARKED_HEX = re.compile(r'(?i)0x([0-9a-f]{1,2})|0?([0-9a-f]{1,2})h')
 _BRACKETED = re.compile(r'[\[(]([^\[\]()]*)[\])]')
 _NOTED = re.compile(
-    rf'(?i)\s*(?:(?:regs?|register|addr|address|eeprom)\b[ \t:=\[]*)?({_BYTE})[ \t,:=\]]+'
-    rf'(?:(?:val|value|data)\b[ \t:=]*)?({_BYTE})((?:[ \t]*;|[ \t]+[a-z(]|$).*)'
+    rf'(?i)\s*(?:(?:regs?|register|addr|address|eeprom)\b[ \t:=\[]*)?({BYTE})[ \t,:=\]]+'
+    rf'(?:(?:val|value|data)\b[ \t:=]*)?({BYTE})((?:[ \t]*;|[ \t]+[a-z(]|$).*)'
 )
 _JSON_NUMBER = re.compile(r'(["\']\s*:\s*)(0|[1-9][0-9]{0,2})\b')  # it is always decimal
 _DECIMALS = re.compile(r'\s*(?:[0-9]{1,3}[ \t]*[,;]\s*)+(?:[0-9]{1,3}\s*)?')
 _CALL = re.compile(r'(?i)\w\s*\([^()\n]{0,80}\b0xa[0-7]\s*,')
 _CELL_END = re.compile(r'[,;|\t]')
-_COLUMNS = (r'addr|^\W*reg(?:ister)?\W*$', 'val|data')
+_COLUMNS = (ADDRESS_HEADING, VALUE_HEADING)
 _ASSIGNED = re.compile(r'\A\s*\w+\s*=\s*(?=[{\[(])')
 
 
@@ -102,7 +103,7 @@ def _pair_rows(text: str) -> list[_PairRow]:
     stored = [_in_eeprom(row.words[0]) for row in rows]
     if all(stored):
         return rows
-    return [] if 2 * len(rows) in pairs.BY_SIZE or not (any(stored) or len(rows) > 8) else rows
+    return [] if layout_of_size(2 * len(rows)) or not (any(stored) or len(rows) > 8) else rows
 
 
 def _are_addresses_over_values(top: _PairRow, below: _PairRow) -> bool:
@@ -158,7 +159,7 @@ def _is_heading(row: _PairRow) -> bool:
 
 def _is_byte(word: str) -> bool:
     """Tell whether a word looks like a byte. A single character is too little to go by."""
-    return len(word) > 1 and bool(re.fullmatch(_BYTE, word, re.IGNORECASE))
+    return len(word) > 1 and bool(re.fullmatch(BYTE, word, re.IGNORECASE))
 
 
 def _in_eeprom(word: str) -> bool:
@@ -219,10 +220,10 @@ def _from_hex(text: str) -> EepromImage:
                 )
             data += bytes.fromhex(digits[2] or f'0{digits[1]}')
     if labelled:
-        return pairs.sized(bytes(data))
+        return sized(bytes(data))
     _check_base(rows, listed=bool(re.search('[,;]', text)))
-    if len(data) == 2 * len(rows) and len(data) in pairs.BY_SIZE and _has_address_column(data):
-        raise pairs.two_readings(bytes(data))
+    if len(data) == 2 * len(rows) and layout_of_size(len(data)) and _has_address_column(data):
+        raise InputError(two_readings(bytes(data)))
     _check_no_addresses(rows, bytes(data))
     return pairs.from_bytes(bytes(data))
 
@@ -242,7 +243,7 @@ def _check_no_addresses(rows: list[_PairRow], data: bytes) -> None:
     led = len(rows) > 1 and all(row.words[1:] and _in_eeprom(row.words[0]) for row in rows)
     headed = len(rows) == 2 and rows[0].words[1:] and all(map(_in_eeprom, rows[0].words))
     if len(data) == len(pairs.LP8545_ADDRESSES) and (
-        led or headed or (padded and pairs.could_be_pairs(data[1::2]))
+        led or headed or (padded and could_be_pairs(data[1::2]))
     ):
         raise InputError(
             f'it has two readings: {len(data)} data bytes, or addresses with their values; '

@@ -3,74 +3,27 @@
 import re
 from collections.abc import Sequence
 
-from ledchips_ros.chips.eeprom.layout import EepromImage, Layout
+from ledchips_ros.chips.eeprom.formats import could_be_pairs, layout_of_size, sized, two_readings
+from ledchips_ros.chips.eeprom.layout import EepromImage, Layout, unpadded
 from ledchips_ros.chips.lp5520 import memory_map
 from ledchips_ros.chips.lp5520 import registers as lp5520
 from ledchips_ros.chips.lp8545 import eeprom as lp8545_eeprom
 from ledchips_ros.chips.lp8545 import registers as lp8545
 from ledchips_ros.errors import InputError
-from ledchips_ros.files.i2c_script import Write
+from ledchips_ros.importers.i2c_script import Write
 
-LAYOUTS = {layout.chip: layout for layout in (lp8545_eeprom.LAYOUT, memory_map.LAYOUT)}
-BY_SIZE = {layout.size: layout for layout in LAYOUTS.values()}
-LP8545_ADDRESSES = [register.address for register in lp8545.EEPROM]
-LP5520_ADDRESSES = [register.address for register in lp5520.PAGE]
-
-_LP5520_PAGING = {lp5520.EEPROM_CONTROL.address, *LP5520_ADDRESSES}
-
-
-def sized(data: bytes) -> EepromImage:
-    """Return the whole image of the chip that has this many bytes."""
-    if len(data) not in BY_SIZE:
-        raise InputError(wrong_size(data))
-    return BY_SIZE[len(data)].whole(data)
-
-
-def wrong_size(data: bytes) -> str:
-    sizes = ' and '.join(f'an {one.chip.upper()} has {one.size}' for one in LAYOUTS.values())
-    return f'as an image it holds {len(data)} bytes; {sizes}'
+LP8545_ADDRESSES = lp8545_eeprom.LAYOUT.window
+LP5520_ADDRESSES = memory_map.LAYOUT.window
 
 
 def from_bytes(data: bytes) -> EepromImage:
     """Read bytes that nothing marks as data or as pairs, and refuse them if they could be both."""
     if not could_be_pairs(data):
         return sized(data)
-    if len(data) in BY_SIZE:
-        raise two_readings(data)
-    data = _unpadded(data)
+    if layout_of_size(len(data)):
+        raise InputError(two_readings(data))
+    data = unpadded(data)
     return from_pairs([Write(0, *pair) for pair in zip(data[::2], data[1::2], strict=True)])
-
-
-def could_be_pairs(data: bytes) -> bool:
-    """Tell whether every other byte reads as an address that programming an EEPROM would write."""
-    if len(data) % 2:
-        return False
-    data = _unpadded(data)
-    addresses = set(data[::2])
-    stored = addresses & set(LP8545_ADDRESSES)
-    if list(data[::2]) == list(range(memory_map.SIZE)):
-        return True
-    if addresses <= _LP5520_PAGING:
-        return len(addresses) >= len(LP5520_ADDRESSES)
-    if addresses <= lp8545.CHIP.table.registers.keys():
-        return bool(stored) and (len(addresses) > 1 or len(data) == 2)
-    return len(stored) > len(data) // 4  # most of them, as with one mistyped address
-
-
-def two_readings(data: bytes) -> InputError:
-    shown, more = data[:8], ' ...' if len(data) > 8 else ''
-    pairs = ', '.join(f'{a:02X}h={v:02X}h' for a, v in zip(shown[::2], shown[1::2], strict=True))
-    return InputError(
-        f'it has two readings: the {len(data)} data bytes {shown.hex(" ").upper()}{more}, or the '
-        f'pairs of address and value {pairs}{more}; for data bytes write the one line '
-        f'"{first_address(data):02X}: {shown.hex(" ").upper()}{more}", or write each pair like '
-        '"A0=7F"'
-    )
-
-
-def first_address(data: bytes) -> int:
-    """Return the address of a whole image's first byte. An LP5520's bytes are counted from 0."""
-    return LP8545_ADDRESSES[0] if len(data) == len(LP8545_ADDRESSES) else 0
 
 
 def from_pairs(writes: Sequence[Write]) -> EepromImage:
@@ -82,12 +35,12 @@ def from_pairs(writes: Sequence[Write]) -> EepromImage:
     if set(registers) & set(LP8545_ADDRESSES):
         _check_registers(writes, 'lp8545', set(lp8545.CHIP.table.registers))
         own = (write for write in writes if write.register in LP8545_ADDRESSES)
-        return _image(LAYOUTS['lp8545'], [(LP8545_ADDRESSES.index(w.register), w) for w in own])
+        return _image(lp8545_eeprom.LAYOUT, [(LP8545_ADDRESSES.index(w.register), w) for w in own])
     if sorted(registers) == list(range(memory_map.SIZE)):
-        return _image(LAYOUTS['lp5520'], [(write.register, write) for write in writes])
+        return _image(memory_map.LAYOUT, [(write.register, write) for write in writes])
     if set(registers) & set(LP5520_ADDRESSES):
         _check_registers(writes, 'lp5520', set(lp5520.CHIP.table.registers))
-        return _image(LAYOUTS['lp5520'], _paged(writes))
+        return _image(memory_map.LAYOUT, _paged(writes))
     raise InputError(
         'it gives addresses with values, but no address is in an EEPROM: A0h to A7h on an LP8545, '
         'or 40h to 5Fh on an LP5520'
@@ -99,13 +52,6 @@ def check_not_for_a_sibling(text: str) -> None:
     named = {name.upper() for name in re.findall(r'(?i)lp85[0-9]{2}', text)}
     if named and 'LP8545' not in named:
         raise InputError(f'it is for an {min(named)}, whose EEPROM bits mean other things')
-
-
-def _unpadded(data: bytes) -> bytes:
-    """Drop the pairs with which C arrays are ended or filled up. FFh is no chip's address."""
-    while data[-2:] in (b'\xff\xff', b'\xff\x00'):
-        data = data[:-2]
-    return data
 
 
 def _where(write: Write) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ledchips_ros.errors import InputError
-from ledchips_ros.files.c_tokens import CONDITION, Token, evaluate, is_number, tokenize
+from ledchips_ros.importers.c_tokens import CONDITION, Token, evaluate, is_number, tokenize
 
 _NAME = re.compile(r'[A-Za-z_]\w*')
 _ATTRIBUTE = re.compile(r'PROGMEM|__\w+')

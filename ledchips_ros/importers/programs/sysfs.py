@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
-from ledchips_ros.chips.lp5562.engine.formats.found import (
+from ledchips_ros.chips.lp5562.engine.instructions import Program
+from ledchips_ros.errors import InputError, quote
+from ledchips_ros.importers.programs.found import (
     LINUX_OUTPUTS,
     Candidate,
     ParsedProgram,
     from_firmware,
 )
-from ledchips_ros.chips.lp5562.engine.instructions import Program
-from ledchips_ros.errors import InputError, quote
-from ledchips_ros.files.shell import parse_commands
+from ledchips_ros.importers.shell import parse_commands
 
 _LOAD = re.compile(r'engine([123])_load')
 _FIRMWARE = re.compile(r'(?:^|/)data$|/firmware/lp55\w+$')

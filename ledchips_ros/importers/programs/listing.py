@@ -3,10 +3,10 @@
 import re
 from functools import partial
 
-from ledchips_ros.chips.lp5562.engine.formats.found import LP5523, Candidate, ParsedProgram
-from ledchips_ros.chips.lp5562.engine.formats.source import noted_outputs
 from ledchips_ros.chips.lp5562.engine.instructions import ENGINES, WORDS, Program
 from ledchips_ros.errors import InputError
+from ledchips_ros.importers.programs.found import LP5523, Candidate, ParsedProgram
+from ledchips_ros.importers.programs.source import noted_outputs
 
 _WORD = re.compile(
     r'(?i)[ \t*]*[0-9]+[ \t]+([0-9a-f]{2})[ \t]+([0-9a-f]{4})[ \t]+(?![0-9a-f]+(?:\s|$))[a-z_]'

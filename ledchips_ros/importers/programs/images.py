@@ -5,8 +5,12 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-from ledchips_ros.chips.lp5562.engine.formats.c_arrays import words_of
-from ledchips_ros.chips.lp5562.engine.formats.found import (
+from ledchips_ros.chips.lp5562.engine.instructions import ENGINES, WORDS, Program, padded, reachable
+from ledchips_ros.errors import InputError, quote
+from ledchips_ros.importers.c_tokens import Token, evaluate
+from ledchips_ros.importers.hexdump import parse_hexdump
+from ledchips_ros.importers.programs.c_arrays import words_of
+from ledchips_ros.importers.programs.found import (
     Candidate,
     ParsedProgram,
     check_no_addresses,
@@ -14,10 +18,6 @@ from ledchips_ros.chips.lp5562.engine.formats.found import (
     to_engines,
     to_words,
 )
-from ledchips_ros.chips.lp5562.engine.instructions import ENGINES, WORDS, Program, padded, reachable
-from ledchips_ros.errors import InputError, quote
-from ledchips_ros.files.c_tokens import Token, evaluate
-from ledchips_ros.files.hexdump import parse_hexdump
 
 _TOKEN = re.compile(r'[^\s,]+')
 _BINARY = re.compile(r'[01]{16}')

@@ -4,9 +4,9 @@ import random
 
 import pytest
 
-from ledchips_ros.chips.lp5562.engine.formats import find_programs, interpret, interpret_file
 from ledchips_ros.cli import main
 from ledchips_ros.errors import InputError
+from ledchips_ros.importers.programs import find_programs, interpret, interpret_file
 
 BLINK = (0x40FF, 0x4D00, 0x4000, 0x6000)
 DIM = (0x4010, 0xC000)

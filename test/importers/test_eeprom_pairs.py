@@ -7,8 +7,8 @@ import pytest
 
 from ledchips_ros.chips.eeprom.formats import (
     FORMATS,
-    LAYOUTS,
     image_from_message,
+    layouts,
     parse_image,
     render,
 )
@@ -125,16 +125,16 @@ def test_a_single_pair(text):
     ],
 )
 def test_whole_images_beside_the_forms_of_pairs(text):
-    assert parse_image(text.encode()) == LAYOUTS['lp8545'].whole(FACTORY)
+    assert parse_image(text.encode()) == layouts()['lp8545'].whole(FACTORY)
 
 
 @pytest.mark.parametrize(
     'text',
     [
-        each('{:02X} {:02X}', ' '),
+        each('{:02x} {:02x}', ' '),
         each('{:02X}{:02X}'),
         'u8 rom[] = {' + each('0x{:02X}, 0x{:02X},') + '};',
-        '[' + each('{}, {}', ', ') + ']',
+        '[' + each('0x{:02X}, 0x{:02X}', ', ') + ']',
         each('{1:02X} {0:02X}'),
         '01 05\nA0 66\n72 04\n72 02',
         '00 66\n01 B1\n04 08\n05 4F',
@@ -205,6 +205,34 @@ def test_a_doubtful_file_is_refused(text, complaint):
         parse_image(text.encode())
 
 
+@pytest.mark.parametrize(
+    'note',
+    ['boost 39 V', '39', '0x0F', 'was A5 = 4F', 'see [1, 2]', '{12}', 'LED #12', 'not an LP8556'],
+)
+@pytest.mark.parametrize(
+    'table',
+    [
+        'Address,Value,Note\n0xA0,0x60,current\n0xA5,0xDD,{}\n',
+        'Panel 7\nComment;Addr;Data\ncurrent;A0;60\n"{}";A5;DD\n',
+        'Reg\tDatasheet note\tValue\nA0h\t\t60h\nA5h\t{}\tDDh\n',
+        '| Address | Value | Meaning |\n|---|---|---|\n| A0h | 60h | 12 |\n| A5h | DDh | {} |\n',
+        'Address  Value  Remarks\nA0       60     current\nA5       DD     {}\n',
+        'Address,Value,Note\n0xA0,0x60,"two lines,\n0xA1,0x00"\n0xA5,0xDD,"{}"\n',
+    ],
+)
+def test_a_number_in_a_note_is_no_value(table, note):
+    image = parse_image(table.format(note).encode())
+    assert image.over(FACTORY).hex(' ') == '60 b5 af 7b 28 dd 64 2d'
+
+
+def test_words_are_a_note_under_any_heading_but_a_bare_number_is_not():
+    table = 'Address,Value,Hinweis\nA5,DD,{}'
+    assert parse_image(table.format('boost 39 V').encode()).data[5] == 0xDD
+    for doubtful in (table.format('0F'), 'Address,Value,Mask\nA5,DD,0F (low bits)'):
+        with pytest.raises(InputError, match='line 2: under a heading'):
+            parse_image(doubtful.encode())
+
+
 def test_the_pages_of_an_lp5520():
     script = 'i2cset -y 1 0x20 0x0d 0x02\ni2cset -y 1 0x20 0x41 0x11 0x22 i'
     assert parse_image(script.encode()).over(bytes(128)) == bytes(65) + b'\x11\x22' + bytes(61)
@@ -264,7 +292,7 @@ def test_a_dump_or_a_command_in_a_comment_is_only_a_comment():
 
 
 def test_an_image_that_looks_like_pairs_is_written_with_its_addresses():
-    image = LAYOUTS['lp8545'].whole(bytes(number for pair in PAIRS for number in pair))
+    image = layouts()['lp8545'].whole(bytes(number for pair in PAIRS for number in pair))
     for form in ('hex', 'list', 'bin'):
         assert parse_image(render(image, form), binary=form == 'bin') == image
 
@@ -284,7 +312,7 @@ def test_an_image_that_looks_like_pairs_is_written_with_its_addresses():
     ],
 )
 def test_whole_images_from_other_tools(text):
-    assert parse_image(text.encode()) == LAYOUTS['lp8545'].whole(FACTORY)
+    assert parse_image(text.encode()) == layouts()['lp8545'].whole(FACTORY)
 
 
 def test_a_pair_that_is_eight_bytes_long_with_its_byte_order_mark_is_text():
@@ -296,13 +324,13 @@ def test_every_saved_image_reads_back():
     alphabets = [range(256), [*range(0xA0, 0xA8), 0, 1, 0x72], range(0x40, 0x60), b'\0\x10\x99']
     for size in [8] * 200 + [128] * 8:
         data = bytes(chance.choices(chance.choice(alphabets), k=size))
-        image = LAYOUTS['lp8545' if size == 8 else 'lp5520'].whole(data)
+        image = layouts()['lp8545' if size == 8 else 'lp5520'].whole(data)
         for form in FORMATS:
             assert parse_image(render(image, form), binary=form == 'bin') == image, (form, data)
 
 
 @pytest.mark.parametrize(
-    'saved', ['A3 B5 A7 7B A0 CF 64 2D', '[163, 181, 167, 123, 160, 207, 100, 45]']
+    'saved', ['a3 b5 a7 7b a0 cf 64 2d', '{163, 181, 167, 123, 160, 207, 100, 45}']
 )
 def test_the_refusal_of_a_doubtful_image_gives_a_line_that_reads_as_its_data(saved):
     with pytest.raises(InputError, match='two readings') as refusal:
@@ -323,12 +351,11 @@ def test_an_erased_image_is_no_padding():
 
 def test_a_request_is_read_like_a_file():
     def read(data):
-        return image_from_message(bytes(data), LAYOUTS['lp8545']).over(FACTORY)
+        return image_from_message(bytes(data), layouts()['lp8545']).over(FACTORY)
 
     flat = [number for pair in PAIRS for number in pair]
     assert read(CHANGED) == read([*flat, 0xA7, 0x2D]) == read(SPELLINGS[0].encode()) == CHANGED
-    with pytest.raises(InputError, match='two readings'):
-        read(flat)
+    assert read(flat) == bytes(flat)
     for wrong in (FACTORY[:7], bytes(128), b''):
         with pytest.raises(InputError, match=f'has 8 bytes, and this has {len(wrong)}'):
             read(wrong)

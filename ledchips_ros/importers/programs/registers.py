@@ -2,7 +2,11 @@
 
 from functools import partial
 
-from ledchips_ros.chips.lp5562.engine.formats.found import (
+from ledchips_ros.chips.lp5562.engine.instructions import WORDS, Program
+from ledchips_ros.errors import InputError
+from ledchips_ros.importers.i2c_script import mentions_i2c_tools, parse_writes, writes_to
+from ledchips_ros.importers.i2cdump import Dump, parse_dumps
+from ledchips_ros.importers.programs.found import (
     MEMORY_START,
     Candidate,
     ParsedProgram,
@@ -10,10 +14,6 @@ from ledchips_ros.chips.lp5562.engine.formats.found import (
     to_engines,
     to_words,
 )
-from ledchips_ros.chips.lp5562.engine.instructions import WORDS, Program
-from ledchips_ros.errors import InputError
-from ledchips_ros.files.i2c_script import mentions_i2c_tools, parse_writes, writes_to
-from ledchips_ros.files.i2cdump import Dump, parse_dumps
 
 _ADDRESSES = (0x30, 0x31, 0x32, 0x33)
 _MEMORY = range(MEMORY_START[1], MEMORY_START[3] + 2 * WORDS)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ledchips_ros.errors import InputError, quote
-from ledchips_ros.files.shell import parse_commands
+from ledchips_ros.importers.shell import parse_commands
 
 _TOOL = re.compile(r'(?:^|/)(i2cset|i2ctransfer)$')
 _NUMBER = re.compile(r'(?i)0x[0-9a-f]{1,8}|(0[0-7]{0,8})|[1-9][0-9]{0,8}')

@@ -7,15 +7,15 @@ import re
 from collections import Counter
 from functools import partial
 
-from ledchips_ros.chips.lp5562.engine.formats.found import (
+from ledchips_ros.chips.lp5562.engine.instructions import ENGINES, Program
+from ledchips_ros.errors import InputError
+from ledchips_ros.importers.programs.found import (
     LINUX_OUTPUTS,
     LP5523,
     Candidate,
     ParsedProgram,
     from_firmware,
 )
-from ledchips_ros.chips.lp5562.engine.instructions import ENGINES, Program
-from ledchips_ros.errors import InputError
 
 _LINE = re.compile(r'\s*(?:(\w+)\s*=\s*)?(?:-?[0-9]+\s*;\s*){3}([\w;\s]+)$')
 _SECTION = re.compile(r'\s*\[(\w+)\]\s*$')

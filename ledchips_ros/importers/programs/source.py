@@ -5,7 +5,6 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ledchips_ros.chips.lp5562.engine.formats.found import LP5523, ParsedProgram
 from ledchips_ros.chips.lp5562.engine.instructions import (
     MAX_COUNT,
     MAX_PWM,
@@ -31,6 +30,7 @@ from ledchips_ros.chips.lp5562.engine.instructions import (
     reachable,
 )
 from ledchips_ros.errors import InputError, nearest, quote, suggest
+from ledchips_ros.importers.programs.found import LP5523, ParsedProgram
 
 MAX_STEP_MS = 1000
 
@@ -247,7 +247,7 @@ def _statement(instruction: Instruction, engine: int) -> str:
         case Branch(count, target):
             return f'branch {count}, {_label(engine, target)}'
         case End(interrupt, reset):
-            return f'end {", ".join("i" * interrupt + "r" * reset)}'
+            return f'end {", ".join(("i" if interrupt else "") + ("r" if reset else ""))}'
         case Trigger(send, wait):
             masks = (('s', sorted(send)), ('w', sorted(wait)))
             return 'trigger ' + ', '.join(k + ''.join(map(str, on)) for k, on in masks if on)

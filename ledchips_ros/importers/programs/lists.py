@@ -4,11 +4,11 @@ import json
 import re
 from functools import partial
 
-from ledchips_ros.chips.lp5562.engine.formats import c_arrays
-from ledchips_ros.chips.lp5562.engine.formats.found import Candidate, ParsedProgram, mapped_outputs
 from ledchips_ros.chips.lp5562.engine.instructions import ENGINES, WORDS, Program
 from ledchips_ros.errors import InputError
-from ledchips_ros.files.literals import as_c
+from ledchips_ros.importers.literals import as_c
+from ledchips_ros.importers.programs import c_arrays
+from ledchips_ros.importers.programs.found import Candidate, ParsedProgram, mapped_outputs
 
 _STRING = re.compile(
     r'(?i)(?:(?:[\w *]{0,60}[ *])?([a-z_]\w{0,60})(?:\[\])? ?[:=] ?|(?=["\']))'

@@ -8,15 +8,6 @@ from functools import partial
 from typing import NamedTuple
 
 from ledchips_ros.chips.lp5562.engine.check import check
-from ledchips_ros.chips.lp5562.engine.formats.found import (
-    LINUX_OUTPUTS,
-    RESET_OUTPUTS,
-    Candidate,
-    ParsedProgram,
-    check_no_addresses,
-    to_engines,
-    to_words,
-)
 from ledchips_ros.chips.lp5562.engine.instructions import (
     ENGINES,
     Program,
@@ -25,7 +16,16 @@ from ledchips_ros.chips.lp5562.engine.instructions import (
     reachable,
 )
 from ledchips_ros.errors import InputError, printable, quote
-from ledchips_ros.files.c_source import Initializer, Item, parse_source
+from ledchips_ros.importers.c_source import Initializer, Item, parse_source
+from ledchips_ros.importers.programs.found import (
+    LINUX_OUTPUTS,
+    RESET_OUTPUTS,
+    Candidate,
+    ParsedProgram,
+    check_no_addresses,
+    to_engines,
+    to_words,
+)
 
 _WORD_TYPE = re.compile(r'(?i)\b(?:u?int16_t|_*[us]16|short|word)\b')
 _BYTE_TYPE = re.compile(r'(?i)\b(?:u?int8_t|_*[us]8|char|byte)\b')

@@ -4,7 +4,12 @@ import re
 from functools import partial
 from pathlib import Path
 
-from ledchips_ros.chips.lp5562.engine.formats import (
+from ledchips_ros.chips.lp5562.engine.instructions import Program
+from ledchips_ros.errors import InputError, pick
+from ledchips_ros.files.text import decode, read_text, without_comments, without_fences
+from ledchips_ros.importers.hexdump import is_hexdump
+from ledchips_ros.importers.i2cdump import is_dump
+from ledchips_ros.importers.programs import (
     c_arrays,
     images,
     listing,
@@ -15,17 +20,12 @@ from ledchips_ros.chips.lp5562.engine.formats import (
     sysfs,
     unread,
 )
-from ledchips_ros.chips.lp5562.engine.formats.found import (
+from ledchips_ros.importers.programs.found import (
     Candidate,
     ParsedProgram,
     choose,
     matching,
 )
-from ledchips_ros.chips.lp5562.engine.instructions import Program
-from ledchips_ros.errors import InputError, pick
-from ledchips_ros.files.hexdump import is_hexdump
-from ledchips_ros.files.i2cdump import is_dump
-from ledchips_ros.files.text import decode, read_text, without_comments, without_fences
 
 MAX_TEXT = 64 * 1024
 """The limit for a program in a message, and for any file but C source."""

@@ -2,11 +2,12 @@
 
 import re
 
-from ledchips_ros.chips.eeprom import pairs
+from ledchips_ros.chips.eeprom.formats import could_be_pairs, layout_of_size
 from ledchips_ros.chips.eeprom.layout import EepromImage
 from ledchips_ros.errors import InputError, printable, quote
-from ledchips_ros.files.c_source import Initializer, Item, parse_source
-from ledchips_ros.files.i2c_script import Write
+from ledchips_ros.importers.c_source import Initializer, Item, parse_source
+from ledchips_ros.importers.eeprom import pairs
+from ledchips_ros.importers.i2c_script import Write
 
 _ADDRESS_FIELD = re.compile(r'(?i).*(?:addr|reg|offset).*')
 _EEPROM = {*pairs.LP8545_ADDRESSES, *pairs.LP5520_ADDRESSES}
@@ -34,7 +35,7 @@ def parse_c(text: str) -> EepromImage:
     inner = [item.items for item in items if item.items]
     if (
         len(inner) == 1
-        and len(inner[0]) in pairs.BY_SIZE
+        and layout_of_size(len(inner[0]))
         and (len(items) == 1 or items[0].designator)
     ):
         items = inner[0]  # as in std::array, or in JSON's {"data": [...]}
@@ -54,7 +55,7 @@ def _could_be_image(found: Initializer) -> bool:
         return any(field.number in _EEPROM for item in items for field in (item.items or [])[:2])
     numbers = [item.number for item in items if not item.designator]
     data = bytes(number for number in numbers if number is not None and 0 <= number <= 0xFF)
-    return len(numbers) in pairs.BY_SIZE or (bool(data) and pairs.could_be_pairs(data))
+    return bool(layout_of_size(len(numbers)) or (data and could_be_pairs(data)))
 
 
 def _write(row: Item) -> Write:

@@ -1,0 +1,1 @@
+"""EEPROM images in C, scripts, dumps, device trees and tables."""
