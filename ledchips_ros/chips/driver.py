@@ -1,11 +1,12 @@
 """What every driver does: take a chip over, keep it as it should be, and darken it."""
 
 import math
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from abc import abstractmethod
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 from ledchips_ros.bus.link import BusError, ChipReset, Link
+from ledchips_ros.chips.device import EIGHT_BIT_STEP, LightDevice, OutputLevels, named_lights
 from ledchips_ros.chips.findings import Finding
 from ledchips_ros.chips.identity import IdentityCheck
 from ledchips_ros.chips.pins import Alarm, Enable, OutputLine
@@ -16,11 +17,13 @@ from ledchips_ros.registers import Image, Linear, Register
 from ledchips_ros.registers.cache import SETTLE_MARGIN, RegisterCache
 from ledchips_ros.settings import Schema, Values
 
-OutputLevels = Mapping[str, float]
+__all__ = ['Driver', 'OutputLevels']
+
+FINEST_LEVEL = 2**-24
 
 
-class Driver(ABC):
-    """Blocking, and for one thread at a time, apart from the methods marked pure.
+class Driver(LightDevice):
+    """A device with registers. Blocking, and for one thread at a time, apart from pure methods.
 
     Any method that uses the bus may raise BusError; `start` then puts everything right.
     """
@@ -32,8 +35,11 @@ class Driver(ABC):
     def __init__(self, link: Link, values: Values | None = None) -> None:
         """Sends nothing. `values` are checked settings; an unset one keeps what the chip holds."""
         self.link = link
-        self.values: Values = {**Schema(self.CHIP.all_settings()).defaults(), **(values or {})}
+        defaults = Schema(self.CHIP.all_settings()).defaults()
+        self.values = {'type': self.CHIP.name, **defaults, **(values or {})}
         self.chip = self.CHIP.on_board(self.values)
+        self.lights = named_lights(self.values, self.chip.outputs) or dict(self.chip.lights)
+        self.place = link.name
         self.registers = RegisterCache(link, self.chip.table)
         self.player = Player()
         self.levels = dict.fromkeys(self.chip.outputs, 0.0)
@@ -83,27 +89,15 @@ class Driver(ABC):
         fields = self.chip.table.fields.values()
         return {field.parameter: image.value(field) for field in fields if field.parameter}
 
-    def check_hardware_use(self) -> None:  # noqa: B027
+    def check_hardware_use(self) -> None:
         """Raise InputError if these settings must not reach a real chip. Uses no bus."""
-
-    def warnings(self) -> list[str]:
-        """Say what is doubtful about the settings, such as an overloaded boost. Uses no bus."""
-        return []
 
     def can_rest(self) -> bool:
         """Return False if standby would hand the light to a pin, or undo a setting. Uses no bus."""
         return True
 
-    def clear_faults(self) -> None:  # noqa: B027
+    def clear_faults(self) -> None:
         """End any back-off, so that the next health poll tries at once. Uses no bus."""
-
-    def unavailable(self, output: str, values: Values) -> str:
-        """Say why this output takes no claim with these settings, if it takes none. Uses no bus."""
-        return ''
-
-    def shown(self, levels: OutputLevels) -> OutputLevels:
-        """Round levels to what this chip can show. Uses no bus."""
-        return levels
 
     def codes(self, levels: OutputLevels) -> object:
         """Return a value that is equal for levels that give the same registers. Uses no bus."""
@@ -134,7 +128,7 @@ class Driver(ABC):
             if isinstance(field.unit, Linear) and field.unit.symbol == 'mA':
                 image[field] = min(image[field], field.unit.encode_at_most(limit))
 
-    def _wake(self) -> None:  # noqa: B027
+    def _wake(self) -> None:
         """Do whatever must happen before the chip's settings can be read."""
 
     def _adopt(self) -> None:
@@ -157,7 +151,7 @@ class Driver(ABC):
         """Return the registers that only we change. Leave out any that the chip itself changes."""
         return [r for r in self._cached() if r is not self.chip.power.enable.register]
 
-    def _check_raw_write(self, register: Register, byte: int) -> None:  # noqa: B027
+    def _check_raw_write(self, register: Register, byte: int) -> None:
         """Raise InputError for a raw write that this chip's driver cannot allow."""
 
     # The same for all.
@@ -165,6 +159,27 @@ class Driver(ABC):
     def preview(self, values: Values) -> dict[str, Any]:
         """Check these settings, and return those that would be in effect. Uses no bus."""
         return self.decode(values, self._planned(values))
+
+    def lowest_level(self, output: str) -> float:
+        """Search for the first code above dark, and return the middle of the levels that give it.
+
+        A chip that refines neither `codes` nor `shown` is taken to have eight bits.
+        """
+        dark = dict.fromkeys(self.chip.outputs, 0.0)
+
+        def next_code(after: float) -> float:
+            codes, low, high = self.codes({**dark, output: after}), after, 1.0
+            while high - low > FINEST_LEVEL:
+                middle = (low + high) / 2
+                same = self.codes({**dark, output: middle}) == codes
+                low, high = (middle, high) if same else (low, middle)
+            return high
+
+        first = next_code(0.0)
+        if first <= FINEST_LEVEL:
+            return EIGHT_BIT_STEP
+        second = next_code(first)
+        return 1.0 if second == 1.0 else (first + second) / 2
 
     def wire(self, enable_line: Callable[[], OutputLine], alarm: Callable[[], Alarm]) -> None:
         """Attach those pins that the settings name."""
@@ -237,6 +252,10 @@ class Driver(ABC):
             self.resting = True
             for register in dict.fromkeys(field.register for field in fields):
                 self.registers.override(register, image[register])
+
+    def stop(self) -> None:
+        self.darken()
+        self.rest()
 
     def close(self) -> None:
         """Let go of the bus and the pins, and leave the chip as it is."""

@@ -3,7 +3,7 @@
 import argparse
 
 from ledchips_ros.cli.options import add_namespace
-from ledchips_ros.control.config import lights_of, make_driver
+from ledchips_ros.control.config import make_driver
 from ledchips_ros.errors import InputError
 from ledchips_ros.lighting.requests import seen_from
 from ledchips_ros.rig.file import Entry, load_rig
@@ -38,7 +38,7 @@ def _describe_chip(entry: Entry) -> list[str]:
     driver = make_driver(entry.values)
     driver.link.simulated = entry.values['simulate']
     print(f'{entry.path}: {entry.type} at {driver.link.name}')
-    for name, outputs in lights_of(driver.chip, entry.values).items():
+    for name, outputs in driver.lights.items():
         print(f'  light {name}: {" ".join(outputs)}')
     in_effect = driver.preview(entry.values)
     currents = [name for name in in_effect if name.partition('.')[0] == 'current_ma']

@@ -12,7 +12,7 @@ from ledchips_ros.chips.driver import Driver
 from ledchips_ros.chips.pins import LineAlarm
 from ledchips_ros.chips.questions import ANSWERS, choose_answers
 from ledchips_ros.chips.spec import Chip
-from ledchips_ros.errors import InputError, SettingError, check_name, pick
+from ledchips_ros.errors import InputError, SettingError, pick
 from ledchips_ros.lighting.color import hex_color
 from ledchips_ros.lighting.pattern_file import load_patterns
 from ledchips_ros.lighting.patterns import Pattern
@@ -33,8 +33,6 @@ from ledchips_ros.settings import (
 
 if TYPE_CHECKING:
     from ledchips_ros.sim.client import Simulation
-
-Lights = dict[str, tuple[str, ...]]
 
 
 def common_settings(chip: Chip) -> list[Setting]:
@@ -104,10 +102,9 @@ def check_chip(name: str, raw: Values, folder: Path | None = None) -> dict[str, 
             raise SettingError('bus', 'it is missing; add a line such as "bus: /dev/i2c-1"')
         values['bus'] = '/dev/i2c-1'
     driver = make_driver(values)
-    lights = lights_of(driver.chip, values)
     for key in group(values, 'markers'):
         try:
-            pick(key.partition('.')[0], lights, 'light')
+            pick(key.partition('.')[0], driver.lights, 'light')
         except InputError as error:
             raise SettingError(f'markers.{key}', str(error)) from None
     if answers := group(values, ANSWERS):
@@ -138,25 +135,6 @@ def make_driver(values: Values, simulation: 'Simulation | None' = None) -> Drive
             lambda: LineAlarm(InputPin(values['fault_pin'])),
         )
     return driver
-
-
-def lights_of(chip: Chip, values: Values) -> Lights:
-    lights: Lights = {}
-    owners: dict[str, str] = {}
-    for name, outputs in group(values, 'lights').items():
-        try:
-            if not check_name(name, 'name').replace('-', '_').replace('_', '').isalnum():
-                raise InputError('name a light with letters, digits, _ and -')
-            if not outputs:
-                raise InputError(f'give it outputs from {", ".join(chip.outputs)}')
-            for output in outputs:
-                if output in owners:
-                    raise InputError(f'{output} is in {owners[output]} already; remove one')
-                owners[output] = name
-        except InputError as error:
-            raise SettingError(f'lights.{name[:40]}', str(error)) from None
-        lights[name] = tuple(outputs)
-    return lights or dict(chip.lights)
 
 
 def patterns_of(values: Values) -> dict[str, Pattern]:

@@ -1,23 +1,25 @@
-"""Makes a chip show the winning claims. It never sleeps: `step` says when it is due again."""
+"""Makes a device show the winning claims. It never sleeps: `step` says when it is due again."""
 
-import contextlib
 import math
 from collections.abc import Callable
 from typing import TypeVar
 
-from ledchips_ros.bus.link import AddressInUse, BusError, Transfer
+from ledchips_ros.bus.link import BusError
+from ledchips_ros.chips.device import LightDevice
 from ledchips_ros.chips.driver import Driver
-from ledchips_ros.control.faults import FaultLog
+from ledchips_ros.control.chip_supervisor import ChipSupervisor
 from ledchips_ros.control.lookahead import next_visible_frame
+from ledchips_ros.control.observer import Observer
 from ledchips_ros.control.pace import ReportPace
 from ledchips_ros.control.store import CommandStore
 from ledchips_ros.control.supervisor import Supervisor
-from ledchips_ros.control.trace import describe_transfer
-from ledchips_ros.control.views import LightView, describe, summary
+from ledchips_ros.control.views import LightView, describe
 from ledchips_ros.errors import InputError
 from ledchips_ros.lighting.claims import Claim
 from ledchips_ros.lighting.scene import Scene
 from ledchips_ros.settings import Values
+
+__all__ = ['Controller', 'Observer']
 
 T = TypeVar('T')
 
@@ -25,51 +27,33 @@ OVERTIME_STEP = 0.02
 IDLE_FRAMES = 2  # after so many frames that change nothing, look ahead for as long as it pays
 
 
-class Observer:
-    """Hears what happens, on the thread that steps the controller."""
-
-    def on_lights(self, lights: list[LightView]) -> None:
-        pass
-
-    def on_faults(self, faults: FaultLog) -> None:
-        pass
-
-    def on_settings(self) -> None:
-        """The settings in effect may have changed."""
-
-    def on_notice(self, text: str) -> None:
-        """Something has happened that deserves a warning, but is no fault of the chip."""
-
-    def on_transfer(self, text: str) -> None:
-        """A transfer has ended, and `trace_bus` is set."""
-
-
 class Controller:
     """`store`, `active` and `summary` may be used from any thread, and the rest from one."""
 
     def __init__(
         self,
-        driver: Driver,
+        driver: LightDevice,
         observer: Observer | None = None,
         time: Callable[[], float] | None = None,
     ) -> None:
         """`time` is the clock of claims and patterns. Polls and delays follow the bus's own."""
         self.driver = driver
         self._observer = observer or Observer()
-        self._clock = driver.link.clock
+        self.supervisor = (
+            ChipSupervisor(driver, self._observer)
+            if isinstance(driver, Driver)
+            else Supervisor(driver, self._observer)
+        )
+        self._clock = self.supervisor.clock
         self._time = time or self._clock.now
         self.store = CommandStore(driver, self._time)
-        self.supervisor = Supervisor(driver, self._observer.on_faults, self._observer.on_notice)
         self.wake: Callable[[], None] = lambda: None
         """Whoever steps the controller sets this. It asks for a step, from any thread."""
         self.host_only = ''
         """A reason to keep patterns off the chip."""
-        self._scene = Scene(self.store.lights, driver.chip.outputs)
+        self._scene = Scene(self.store.lights, self.supervisor.outputs)
         self._values = driver.values = self.store.values
         self._driving = self._must_darken = False
-        self._alarmed = False
-        """The fault pin has changed. Its watcher sets this, and the next step clears it."""
-        self._alarm_problem = ''
         self._needs_reassign = True
         self._stepped_at = -math.inf
         self._frame_due = self._tend_due = math.inf
@@ -84,16 +68,11 @@ class Controller:
 
     def summary(self) -> str:
         """Describe the chip, its place, its lights and its limit in one line."""
-        return summary(self.driver, self.store.lights)
+        return self.supervisor.summary()
 
     def open(self) -> None:
         """Claim the chip. Only a rival is a refusal; any other trouble becomes a fault."""
-        try:
-            self.driver.link.open()
-        except AddressInUse:
-            raise
-        except BusError as error:
-            self.supervisor.lost(error)
+        self.supervisor.open()
 
     def activate(self) -> None:
         self.store.accepting = True
@@ -107,15 +86,9 @@ class Controller:
     def close(self) -> bool:
         """Let go of the chip. Return False if it could not be darkened."""
         self.deactivate()
-        lit, self._must_darken = self._must_darken and self.driver.adopted, False
-        if lit and self.driver.enable:
-            with contextlib.suppress(BusError):
-                self.driver.enable.switch_off()
-                lit, self.driver.resting = False, True
+        dark_failed, self._must_darken = self._must_darken, False
         self.store.clear()
-        self.supervisor.online = False
-        self.driver.close()
-        return not lit
+        return not self.supervisor.close(dark_failed)
 
     def step(self) -> float:
         """Do what is due, and return the seconds until more is."""
@@ -142,8 +115,7 @@ class Controller:
 
     def clear_faults(self) -> None:
         """Poll at once, in spite of any back-off, and forget the faults that are over."""
-        self.driver.clear_faults()
-        self.supervisor.due = -math.inf
+        self.supervisor.hurry()
         self.step()
         self.supervisor.clear_faults()
 
@@ -156,7 +128,7 @@ class Controller:
             raise BusError(self.supervisor.problem)
         try:
             return task()
-        except BusError as error:
+        except self.supervisor.ERRORS as error:
             self.supervisor.lost(error)
             raise
         finally:
@@ -171,10 +143,10 @@ class Controller:
         show = self._scene.shows.get(claim)
         if show is None:
             return False, 'it waits behind a claim of higher priority'
-        if show in self.driver.player:
+        if show in self.supervisor.player:
             return True, 'it plays on the chip'
         who = 'it plays from the host' if show.track else 'it cannot play'
-        return False, f'{who}: {self.driver.player.reason(show)}'
+        return False, f'{who}: {self.supervisor.player.reason(show)}'
 
     def keep_on_host(self, reason: str) -> None:
         """Keep patterns off the chip, or with no reason, allow them again."""
@@ -184,30 +156,22 @@ class Controller:
     def _start_driving(self) -> None:
         self._driving, self._must_darken, self._needs_reassign = True, False, True
         self.supervisor.due = -math.inf
-        if self.driver.alarm:
-            self.driver.alarm.start(self._on_alarm)
+        self.supervisor.watch(lambda: self.wake())
 
     def _stop_driving(self) -> None:
         was_driving, self._driving = self._driving, False
         if self.store.values['on_exit'] == 'dark' and (was_driving or self._must_darken):
             self._must_darken = True
-            self._scene = Scene(self.store.lights, self.driver.chip.outputs)
+            self._scene = Scene(self.store.lights, self.supervisor.outputs)
             self._lights_stale = True
             for _ in range(2):  # the second attempt starts the chip afresh
                 self.supervisor.due = -math.inf
                 self._guarded(self._darken)
 
-    def _on_alarm(self) -> None:
-        self._alarmed = True
-        self.wake()
-
-    def _trace(self, transfer: Transfer) -> None:
-        self._observer.on_transfer(describe_transfer(self.driver.chip.table, transfer))
-
     def _guarded(self, action: Callable[[], None]) -> None:
         try:
             action()
-        except BusError as error:
+        except self.supervisor.ERRORS as error:
             self._frame_due = self._tend_due = math.inf
             self._lights_stale = True
             self.supervisor.lost(error)
@@ -222,7 +186,6 @@ class Controller:
         if self._scene.update(winners, now, values['brightness'], values['gamma']):
             self._needs_reassign = self._lights_stale = True
             self._pace.changes += 1
-        self.driver.link.trace = self._trace if values['trace_bus'] else None
         frame_time = 1 / values['frame_rate_hz']
         if not supervisor.online:
             if self._clock.now() < supervisor.due:
@@ -232,40 +195,27 @@ class Controller:
             self._settings_applied()
         elif values is not self._values:
             self._values = values
-            self.driver.configure(values)
+            supervisor.configure(values)
             self._settings_applied()
         if self._needs_reassign or now >= self._frame_due:
             self._show(frame_time)
-        self._tend_due = self.driver.tend()
-        if self._alarmed:
-            self._alarmed = False
-            if not supervisor.faults.active:  # reading a standing fault may raise the pin again
-                supervisor.due = -math.inf
+        self._tend_due = supervisor.tend()
         if self._clock.now() >= supervisor.due:
             supervisor.poll(1 / values['fault_poll_hz'], self._frame_due - self._time())
-            self._check_alarm()
-
-    def _check_alarm(self) -> None:
-        alarm = self.driver.alarm
-        if alarm and alarm.problem != self._alarm_problem:
-            self._alarm_problem = alarm.problem
-            if alarm.problem:
-                self._observer.on_notice(f'faults are found by polling alone: {alarm.problem}')
 
     def _show(self, frame_time: float) -> None:
-        player, shows = self.driver.player, self._scene.shows.values()
-        reassign, writes = self._needs_reassign, self.driver.registers.writes
+        player, shows = self.supervisor.player, self._scene.shows.values()
+        reassign = self._needs_reassign
         if reassign:
             player.assign(shows, self._time(), self.host_only)
             self._needs_reassign = False
         now = self._time()
         on_chip = [show for show in shows if show in player]
         levels, due = self._scene.frame(now, frame_time, on_chip)
-        self.driver.show(levels)
-        idle = writes == self.driver.registers.writes
+        idle = not self.supervisor.show(levels)
         self._idle_frames = 0 if reassign else self._idle_frames + idle
         if self._idle_frames >= IDLE_FRAMES and due < math.inf:
-            visible = next_visible_frame(self._scene, self.driver, now, frame_time, on_chip)
+            visible = next_visible_frame(self._scene, self.supervisor, now, frame_time, on_chip)
             if visible > due + frame_time / 2:
                 due = visible
             else:
@@ -278,15 +228,18 @@ class Controller:
         for claim, show in self._scene.shows.items():
             late = self._time() - claim.repeats_end
             planned = claim.repeats_end - claim.overtime - claim.origin
-            if late >= 0 and claim.overtime < 0.1 * planned and self.driver.player.unfinished(show):
+            if (
+                late >= 0
+                and claim.overtime < 0.1 * planned
+                and self.supervisor.player.unfinished(show)
+            ):
                 claim.overtime += late + OVERTIME_STEP
 
     def _darken(self) -> None:
         if self._must_darken and self._clock.now() >= self.supervisor.due:
             if not self.supervisor.online:
-                self.supervisor.restart(dict.fromkeys(self.driver.chip.outputs, 0.0))
-            self.driver.darken()
-            self.supervisor.rest()
+                self.supervisor.restart(dict.fromkeys(self.supervisor.outputs, 0.0))
+            self.supervisor.stop()
             self._must_darken = False
 
     def _settings_applied(self) -> None:
@@ -302,7 +255,9 @@ class Controller:
 
     def _report_lights(self, now: float) -> None:
         values = self.store.values
-        lights = describe(self._scene, self.driver, values['brightness'], values['gamma'])
+        lights = describe(
+            self._scene, self.driver, self.supervisor.player, values['brightness'], values['gamma']
+        )
         self._lights_stale = False
         if lights != self._lights:
             self._lights = lights

@@ -5,24 +5,24 @@ import sys
 from bisect import bisect_left
 from collections.abc import Container
 
-from ledchips_ros.chips.driver import Driver
+from ledchips_ros.control.supervisor import Supervisor
 from ledchips_ros.lighting.scene import Scene, Show
 
 MOST_FRAMES = 63  # a search over this many takes six probes
 
 
 def next_visible_frame(
-    scene: Scene, driver: Driver, now: float, frame_time: float, on_chip: Container[Show]
+    scene: Scene, supervisor: Supervisor, now: float, frame_time: float, on_chip: Container[Show]
 ) -> float:
     """Return when the chip's codes next differ from those at `now`, or the next keyframe is due.
 
     Until that keyframe every level moves one way only, so a code that has changed stays changed.
     """
     levels, keyframe = scene.frame(now, sys.float_info.max, on_chip)
-    codes = driver.codes(levels)
+    codes = supervisor.codes(levels)
 
     def differs(frame: int) -> bool:
-        return driver.codes(scene.frame(frame * frame_time, frame_time, on_chip)[0]) != codes
+        return supervisor.codes(scene.frame(frame * frame_time, frame_time, on_chip)[0]) != codes
 
     first = int(now // frame_time) + 1
     frames = range(first, math.ceil(min(keyframe / frame_time, first + MOST_FRAMES)))

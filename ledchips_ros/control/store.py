@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 from threading import Lock
 from typing import Any
 
-from ledchips_ros.chips.driver import Driver
-from ledchips_ros.control.config import chip_schema, lights_of, patterns_of
+from ledchips_ros.chips.device import LightDevice
+from ledchips_ros.control.config import chip_schema, patterns_of
 from ledchips_ros.errors import InputError, SettingError, check_name, pick
 from ledchips_ros.lighting.claims import Claim, Claims, Look, Play, Terms
 from ledchips_ros.lighting.color import seconds
@@ -23,15 +23,15 @@ class CommandStore:
     A command only changes this store, so a burst of them never queues up behind the bus.
     """
 
-    def __init__(self, driver: Driver, time: Callable[[], float]) -> None:
+    def __init__(self, driver: LightDevice, time: Callable[[], float]) -> None:
         self._driver = driver
         self._time = time
-        self._schema = chip_schema(driver.chip.name)
+        self._schema = chip_schema(driver.values['type'])
         self.values: Values = {**self._schema.defaults(), **driver.values}
         """The settings as last accepted; replaced whole, never changed."""
         self.accepting = False
         """The node is active. The controller follows this at its next step."""
-        self.lights = lights_of(driver.chip, self.values)
+        self.lights = driver.lights
         self.patterns = patterns_of(self.values)
         self._blocked: tuple[Values, dict[str, str]] = {}, {}
         """Some settings, and why each light that takes no claim with them does not."""

@@ -1,9 +1,9 @@
 """What each light shows, for people."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
-from ledchips_ros.chips.driver import Driver
+from ledchips_ros.chips.device import LightDevice
+from ledchips_ros.chips.player import Player
 from ledchips_ros.lighting.claims import Native, Solid
 from ledchips_ros.lighting.color import BLACK, Rgb, from_levels, scaled, to_levels
 from ledchips_ros.lighting.scene import Scene
@@ -19,7 +19,9 @@ class LightView(NamedTuple):
     on_chip: bool = False
 
 
-def describe(scene: Scene, driver: Driver, brightness: float, gamma: float) -> list[LightView]:
+def describe(
+    scene: Scene, driver: LightDevice, player: Player, brightness: float, gamma: float
+) -> list[LightView]:
     views = []
     for name, claim in scene.winners.items():
         outputs = scene.lights[name]
@@ -37,18 +39,8 @@ def describe(scene: Scene, driver: Driver, brightness: float, gamma: float) -> l
         asked = dict(zip(outputs, to_levels(color, len(outputs), 1.0, gamma), strict=True))
         if (shown := driver.shown(asked)) != asked:
             color = from_levels(tuple(shown[output] for output in outputs), gamma)
-        on_chip = scene.shows.get(claim) in driver.player
+        on_chip = scene.shows.get(claim) in player
         views.append(
             LightView(name, outputs, claim.source, claim.priority, pattern, color, on_chip)
         )
     return views
-
-
-def summary(driver: Driver, lights: Mapping[str, tuple[str, ...]]) -> str:
-    named = ', '.join(f'{light} ({" ".join(outputs)})' for light, outputs in lights.items())
-    limit = driver.values.get('max_current_ma')
-    return (
-        f'{"simulated" if driver.link.simulated else "real"} {driver.chip.name.upper()} at '
-        f'{driver.link.name}; lights: {named}; '
-        + ('no current limit' if limit is None else f'current limit: {limit:g} mA')
-    )

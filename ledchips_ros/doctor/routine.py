@@ -5,7 +5,6 @@ from typing import ClassVar
 
 from ledchips_ros.bus.link import NoAnswer
 from ledchips_ros.chips.findings import FaultCode, Finding
-from ledchips_ros.control.config import lights_of
 from ledchips_ros.doctor.connection import ChipConnection
 from ledchips_ros.doctor.record import Answer, Record, Verdict
 from ledchips_ros.registers import Linear, Register
@@ -36,9 +35,7 @@ class Routine:
         self.rig = rig
         """The settings of the chip's node."""
         self.light_of = {
-            output: light
-            for light, outputs in lights_of(self.driver.chip, rig).items()
-            for output in outputs
+            output: light for light, outputs in self.driver.lights.items() for output in outputs
         }
 
     # These only read, and never a register that a read would disturb.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ledchips_ros import chips
 from ledchips_ros.behaviors.settings import LIGHTS
-from ledchips_ros.control.config import lights_of
+from ledchips_ros.control.config import make_driver
 from ledchips_ros.errors import InputError, SettingError, pick, suggest
 from ledchips_ros.lighting.requests import ALL, join_light, seen_from, split_light
 from ledchips_ros.rig.model import Entry, Rig
@@ -99,7 +99,7 @@ def members_of(group: Entry, rig: Rig) -> list[str]:
 
 
 def _lights_of(chip: Entry) -> list[str]:
-    return list(lights_of(chips.driver_class(chip.type).CHIP.on_board(chip.values), chip.values))
+    return list(make_driver(chip.values).lights)
 
 
 def _check_light(node: Entry, name: str, light: str) -> None:

@@ -66,7 +66,7 @@ class ChipNode(Hosted, ChipCore):
         supervisor = self.controller.supervisor
         if self.worker.left_lit:
             self.get_logger().warning(f'the LEDs may still be lit: {supervisor.problem}')
-        if supervisor.bus_missing and not self.driver.link.simulated:
+        if supervisor.bus_missing:
             self._fail(LedchipsError(f'{self.get_name()}: {supervisor.problem}'))
 
     def _fail(self, error: Exception) -> None:

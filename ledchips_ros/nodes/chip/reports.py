@@ -7,10 +7,10 @@ from collections.abc import Callable
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.node import Node
 
-from ledchips_ros.chips.driver import Driver
+from ledchips_ros.chips.device import LightDevice
 from ledchips_ros.chips.findings import Finding
-from ledchips_ros.control.controller import Observer
 from ledchips_ros.control.faults import FaultLog, FaultRecord
+from ledchips_ros.control.observer import Observer
 from ledchips_ros.control.views import LightView
 from ledchips_ros.errors import InputError
 from ledchips_ros.msg import Fault, FaultStatus, LightState, LightStates
@@ -27,7 +27,7 @@ class Reports(Observer):
     def __init__(
         self,
         node: Node,
-        driver: Driver,
+        driver: LightDevice,
         is_active: Callable[[], bool],
         on_settings: Callable[[], None],
     ) -> None:
@@ -37,7 +37,7 @@ class Reports(Observer):
         self._on_settings = on_settings
         self._state = qos.publisher(node, LightStates, '~/state', LATCHED)
         self._fault = qos.publisher(node, FaultStatus, '~/fault', LATCHED)
-        self._diagnostics = Diagnostics(node, f'{driver.chip.name} at {driver.link.name}')
+        self._diagnostics = Diagnostics(node, f'{driver.values["type"]} at {driver.place}')
         self._active: list[Finding] = []
         self._latched: list[Finding] = []
         self._warnings: list[str] = []
@@ -101,7 +101,7 @@ class Reports(Observer):
         now = self._node.get_clock().now()
         offset = now.nanoseconds / 1e9 - time.time()  # other than zero under simulated time
         message = FaultStatus(
-            chip=self._driver.chip.name,
+            chip=self._driver.values['type'],
             ok=not faults.active,
             active=[_fault(record, offset) for record in faults.active],
             latched=[_fault(record, offset) for record in faults.latched],

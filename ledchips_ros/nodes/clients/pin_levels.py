@@ -7,7 +7,7 @@ from rcl_interfaces.msg import ParameterEvent
 from rclpy.parameter import parameter_value_to_python
 
 from ledchips_ros.chips.model import Output
-from ledchips_ros.control.config import chip_schema, lights_of, make_driver
+from ledchips_ros.control.config import chip_schema, make_driver
 from ledchips_ros.errors import InputError
 from ledchips_ros.lighting.color import Levels
 from ledchips_ros.settings import Values
@@ -20,7 +20,7 @@ class PinLevels:
 
     def __init__(self, values: Values) -> None:
         self._driver = make_driver(values)
-        self.lights = lights_of(self._driver.chip, values)
+        self.lights = self._driver.lights
 
     def of(self, light: str, pins: Mapping[str, Output]) -> Levels:
         return tuple(self._driver.level_of(name, *pins[name]) for name in self.lights[light])
