@@ -7,8 +7,8 @@ from pytest import approx
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Bool
 
-from ledchips_ros.behaviors.status.conditions.action import Goal
-from ledchips_ros.behaviors.status.conditions.diagnostics import MAX_STATUSES, Report
+from ledchips_ros.behaviors.status.kinds._diagnostics import MAX_STATUSES, ReportedStatus
+from ledchips_ros.behaviors.status.kinds.action import ActionGoal
 from support.rules import condition, rule, rules
 
 OK, WARN, ERROR, STALE = range(4)
@@ -168,7 +168,7 @@ def test_an_all_zero_message_with_no_battery_present_is_unknown(fields, known):
 
 
 def report(watched, now, *statuses):
-    watched.hear([Report(name, id_, level) for name, id_, level in statuses], now)
+    watched.hear([ReportedStatus(name, id_, level) for name, id_, level in statuses], now)
     return watched.active(now)
 
 
@@ -268,7 +268,9 @@ def test_many_healthy_statuses_do_not_crowd_out_a_failing_one():
 
 def goals(watched, now, **listed):
     """Each goal is given as its status, and the time when it was accepted."""
-    watched.hear([Goal(k.encode(), status, now - at) for k, (status, at) in listed.items()], now)
+    watched.hear(
+        [ActionGoal(k.encode(), status, now - at) for k, (status, at) in listed.items()], now
+    )
     return watched.active(now)
 
 
@@ -281,7 +283,7 @@ def test_a_goal_executes_until_it_ends_or_its_server_goes():
     seen = [goals(driving, 10, a=(status, 10)) for status in ('', 'executing', 'succeeded')]
     assert seen == [False, True, False]
     assert goals(driving, 20, a=('succeeded', 10), b=('executing', 20)) and driving.active(1e6)
-    driving.lose_server()
+    driving.hear(None, 1e6)
     assert not driving.active(1e6)
 
 

@@ -8,7 +8,7 @@ import yaml
 from diagnostic_msgs.msg import DiagnosticStatus
 from std_msgs.msg import Bool
 
-from ledchips_ros.behaviors.status.conditions.action import Goal
+from ledchips_ros.behaviors.status.kinds.action import ActionGoal
 from ledchips_ros.behaviors.status.settings import rules_of
 from ledchips_ros.rig.file import load_rig
 from support.rules import rules
@@ -56,7 +56,7 @@ def test_navigation(recipe):
     active = recipe('Nav2: navigation')
 
     def goals(now, *statuses):
-        listed = [Goal(bytes([n]), status, now - n) for n, status in enumerate(statuses)]
+        listed = [ActionGoal(bytes([n]), status, now - n) for n, status in enumerate(statuses)]
         return active(now, 'navigate_to_pose', listed)
 
     assert goals(10, 'executing') == goals(11, 'executing', 'executing') == ['driving']

@@ -14,7 +14,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 from sensor_msgs.msg import BatteryState, Imu, JointState, NavSatFix, NavSatStatus
 from std_msgs.msg import Bool, ByteMultiArray, Float32, Float64, Int64, String
 
-from ledchips_ros.behaviors.status.conditions.fields import find_type
+from ledchips_ros.behaviors.status.fields import find_type
 from ledchips_ros.errors import InputError
 from ledchips_ros.msg import VehicleSignals
 from support.rules import condition, rule, rules

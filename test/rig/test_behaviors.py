@@ -15,7 +15,7 @@ from ledchips_ros import chips
 from ledchips_ros.behaviors.group import settings as group
 from ledchips_ros.behaviors.signals import settings as signals
 from ledchips_ros.behaviors.status import settings as status
-from ledchips_ros.behaviors.status.rules import CONDITIONS
+from ledchips_ros.behaviors.status.kinds import KINDS
 from ledchips_ros.cli import main
 from ledchips_ros.errors import InputError
 from ledchips_ros.lighting.requests import join_light, split_light
@@ -65,7 +65,7 @@ def test_the_demo_has_all_five_chips():
 def test_the_page_has_every_parameter(module):
     page = (ROOT / 'docs' / PAGES[module]).read_text('utf-8')
     names = [setting.name.removeprefix('rules.*.') for setting in module.SCHEMA]
-    names += CONDITIONS if module is status else []
+    names += KINDS if module is status else []
     assert [name for name in names if name != 'type' and f'`{name}`' not in page] == []
 
 
@@ -200,7 +200,7 @@ def test_one_lamp_in_two_letter_cases_is_one_lamp(load):
     assert values['lamps.left'] == values['lamps.brake']
 
 
-WORDS = st.sampled_from(['a/b', '/', 'a//b', 'a/b,c', '', 'progress', 'red', *CONDITIONS])
+WORDS = st.sampled_from(['a/b', '/', 'a//b', 'a/b,c', '', 'progress', 'red', *KINDS])
 SCALARS = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=8) | WORDS
 
 

@@ -1,73 +1,14 @@
-"""Rules that turn a robot's state into claims on its lights."""
+"""One rule: a condition, and what to show while it holds."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
-from ledchips_ros.behaviors.status.conditions.action import JUST_NOW, Action
-from ledchips_ros.behaviors.status.conditions.base import Condition, Flag, Silence
-from ledchips_ros.behaviors.status.conditions.battery import (
-    Battery,
-    BatteryCharging,
-    BatteryFull,
-    BatteryLow,
-)
-from ledchips_ros.behaviors.status.conditions.diagnostics import Diagnosis
-from ledchips_ros.behaviors.status.conditions.value import Value
+from ledchips_ros.behaviors.status.condition import Condition
 from ledchips_ros.errors import MAX_NAME
 from ledchips_ros.lighting.claims import Terms
 from ledchips_ros.lighting.color import BLACK, parse_color
 from ledchips_ros.lighting.requests import Request, by_node
-from ledchips_ros.settings import Values
-
-DIAGNOSTICS = 'diagnostics'
-BATTERY = 'battery_state'
-
-
-class Look(NamedTuple):
-    """What a rule shows unless its settings say otherwise."""
-
-    pattern: str
-    color: str
-    priority: int
-
-
-class When(NamedTuple):
-    """One choice for a rule's `when`: its condition, and the defaults of the other settings."""
-
-    condition: Callable[[Values], Condition[Any]]
-    reads: str
-    look: Look
-    topic: str = ''
-    timeout: float = 0.0
-    on_timeout: str = 'inactive'
-
-
-def _diagnostics(look: Look, on_timeout: str) -> When:
-    return When(Diagnosis, 'diagnostics', look, DIAGNOSTICS, 5.0, on_timeout)
-
-
-GOAL_LOOKS = {
-    'executing': Look('breathe', 'blue', 115),
-    'succeeded': Look('solid', 'lime', 125),
-    'aborted': Look('blink', 'red', 125),
-    'canceled': Look('solid', 'yellow', 125),
-}
-CONDITIONS = {
-    'emergency_stop': When(Flag, 'flag', Look('blink', 'red', 250), 'emergency_stop'),
-    'silent': When(Silence, 'anything', Look('double_flash', 'magenta', 190), '', 1.0, 'active'),
-    'diagnostics_stale': _diagnostics(Look('breathe', 'magenta', 180), 'active'),
-    'diagnostics_error': _diagnostics(Look('double_flash', 'red', 170), 'keep'),
-    'battery_low': When(BatteryLow, 'battery', Look('blink', 'orange', 150), BATTERY),
-    'diagnostics_warn': _diagnostics(Look('breathe', 'yellow', 130), 'keep'),
-    'flag': When(Flag, 'flag', Look('solid', 'white', 120)),
-    'value': When(Value, 'value', Look('solid', 'white', 120)),
-    'action': When(Action, 'action', GOAL_LOOKS['executing'], '', JUST_NOW),
-    'battery_charging': When(BatteryCharging, 'battery', Look('progress', 'lime', 110), BATTERY),
-    'battery_full': When(BatteryFull, 'battery', Look('solid', 'lime', 110), BATTERY),
-    'battery': When(Battery, 'battery', Look('progress', 'lime', 100), BATTERY),
-}
 
 
 @dataclass(eq=False)
@@ -75,12 +16,11 @@ class Rule:
     """A condition, and what to show while it holds. `now` must not step; `stamp` is ROS time."""
 
     name: str
-    when: str
     condition: Condition[Any]
     topic: str
     """For a rule on an action, this is the action's name."""
-    type: str
-    """The type of the messages if the rule names it, and else empty."""
+    reads: str
+    """A message type, or one of the constants in kind.py."""
     lights: list[str]
     pattern: str
     color: str

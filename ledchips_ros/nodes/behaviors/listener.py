@@ -7,7 +7,7 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 
-from ledchips_ros.behaviors.status.conditions.fields import find_type
+from ledchips_ros.behaviors.status.fields import find_type
 from ledchips_ros.errors import InputError, printable
 from ledchips_ros.nodes.compat.events import on_any_publisher
 from ledchips_ros.nodes.compat.raw import subscribe_raw

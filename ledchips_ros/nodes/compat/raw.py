@@ -17,7 +17,7 @@ from rclpy.serialization import serialize_message
 from rclpy.subscription import Subscription
 from rclpy.utilities import get_rmw_implementation_identifier
 
-from ledchips_ros.behaviors.status.conditions.fields import Message, find_type
+from ledchips_ros.behaviors.status.fields import RosMessage, find_type
 
 AFFECTED = ('9.4.6', '9.4.7')
 RMW = 'rmw_fastrtps_cpp'
@@ -50,7 +50,7 @@ def _loses_byte_arrays() -> bool:
     return any(f'<version>{version}</version>' in manifest for version in AFFECTED)
 
 
-def _has_byte_array(kind: type[Message] | None) -> bool:
+def _has_byte_array(kind: type[RosMessage] | None) -> bool:
     fields = list(kind.get_fields_and_field_types().values()) if kind else []
     nested = re.findall(r'[a-z]\w*/[A-Z][A-Za-z0-9]*\b', ' '.join(fields))
     return 'sequence<uint8>' in fields or any(_has_byte_array(find_type(n)) for n in nested)

@@ -17,7 +17,7 @@ _TYPE = re.compile(r'([a-z]\w*)/(?:(msg|action)/)?([A-Z]\w*)', re.ASCII)
 _FEEDBACK = '_FeedbackMessage'
 
 
-class Message(Protocol):
+class RosMessage(Protocol):
     """What the class of every ROS message offers."""
 
     @classmethod
@@ -31,7 +31,7 @@ def full_type_name(name: str) -> str:
     return f'{found[1]}/{found[2] or "msg"}/{found[3]}'
 
 
-def _installed_types(package: str, folder: str = 'msg') -> dict[str, type[Message]]:
+def _installed_types(package: str, folder: str = 'msg') -> dict[str, type[RosMessage]]:
     """Return a package's messages by name, or the feedback messages of its actions."""
     # The name can come from the network, so nothing but a package of interfaces is imported.
     if package not in sys.modules:
@@ -50,7 +50,7 @@ def _installed_types(package: str, folder: str = 'msg') -> dict[str, type[Messag
     return {name: kind for name, kind in found.items() if hasattr(kind, 'SLOT_TYPES')}
 
 
-def find_type(name: str) -> type[Message] | None:
+def find_type(name: str) -> type[RosMessage] | None:
     """Return a message's class, or None if its package is not installed."""
     package, folder, short = full_type_name(name).split('/')
     kinds = _installed_types(package, folder)
@@ -69,17 +69,17 @@ def parse_path(path: str) -> list[tuple[str, int | None]]:
     return steps
 
 
-class Field:
+class MessageField:
     """One number, Boolean or text inside a type of message."""
 
-    def __init__(self, kind: type[Message], path: str) -> None:
+    def __init__(self, kind: type[RosMessage], path: str) -> None:
         self.path = path
         self.constants: dict[str, Scalar] = {}
         """Those of every message on the path. An inner message's take precedence."""
         self.type = ''
         """As the IDL names it, such as `boolean`, `uint8`, `float` or `string<10>`."""
         self._steps = parse_path(path)
-        holder: type[Message] | None = kind
+        holder: type[RosMessage] | None = kind
         for name, index in self._steps:
             if holder is None:
                 raise InputError(f'it ends in a value of type {self.type}, so remove .{name}')
@@ -119,7 +119,7 @@ def _item_type(name: str, kind: str, index: int | None) -> str:
     return array['item'] or array['fixed_item']
 
 
-def _nested_type(holder: type[Message], name: str) -> type[Message] | None:
+def _nested_type(holder: type[RosMessage], name: str) -> type[RosMessage] | None:
     """Return a field's class. The parts of an action share a module, outside `msg`."""
     package, _, short = name.partition('/')
     beside = (
@@ -128,12 +128,12 @@ def _nested_type(holder: type[Message], name: str) -> type[Message] | None:
     return beside.get(short) or find_type(name)
 
 
-def _choices(kind: type[Message]) -> str:
+def _choices(kind: type[RosMessage]) -> str:
     fields = kind.get_fields_and_field_types()
     return f'choose from {", ".join(fields)}' if fields else 'it has no fields'
 
 
-def _constants(kind: type[Message]) -> dict[str, Scalar]:
+def _constants(kind: type[RosMessage]) -> dict[str, Scalar]:
     names = (name for name in vars(kind) if name.isupper() and name != 'SLOT_TYPES')
     return {name: _plain(getattr(kind, name)) for name in names if not name.endswith('__DEFAULT')}
 

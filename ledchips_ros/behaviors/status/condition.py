@@ -2,16 +2,11 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from ledchips_ros.settings import Values
 
-if TYPE_CHECKING:
-    from std_msgs.msg import Bool
-
 M = TypeVar('M')
-
-ON_TIMEOUT = ('inactive', 'active', 'keep')
 
 
 class Condition(ABC, Generic[M]):
@@ -19,7 +14,7 @@ class Condition(ABC, Generic[M]):
 
     def __init__(self, settings: Values) -> None:
         self.timeout: float = settings['timeout']
-        self.on_timeout: str = settings['on_timeout']
+        self.on_timeout: str = settings.get('on_timeout', 'inactive')
         self.problem = ''
         """Why the condition cannot use what it hears, or empty."""
 
@@ -37,6 +32,13 @@ class Condition(ABC, Generic[M]):
         """Return how far to fill a progress bar, from 0 to 1, or NaN if that is not known."""
         return math.nan
 
+    def learn_type(self, kind: type) -> None:
+        """Take note of the topic's message type, which may be known before its first message."""
+
+    def advice(self, publishers: int) -> str:
+        """Return what is doubtful about the topic, as words to follow its name."""
+        return ''
+
     def _expired(self, then: float, now: float) -> bool:
         return bool(self.timeout) and now - then >= self.timeout
 
@@ -51,11 +53,11 @@ class LastMessage(Condition[M]):
         self._heard = math.inf  # until the first look at the clock
 
     @abstractmethod
-    def _judge(self, message: M) -> bool:
+    def judge(self, message: M) -> bool:
         """Tell whether a message meets the condition. This may also set the progress."""
 
     def hear(self, message: M, now: float) -> None:
-        self._met, self._heard = self._judge(message), now
+        self._met, self._heard = self.judge(message), now
 
     def active(self, now: float) -> bool:
         return self.on_timeout == 'active' if self._silent(now) else self._met
@@ -70,19 +72,3 @@ class LastMessage(Condition[M]):
     def _silent(self, now: float) -> bool:
         self._heard = min(self._heard, now)  # simulated time may jump back
         return self.on_timeout != 'keep' and self._expired(self._heard, now)
-
-
-class Silence(LastMessage[bytes]):
-    """No message meets this condition, so only the time-out makes it active."""
-
-    def _judge(self, message: bytes) -> bool:
-        return False
-
-
-class Flag(LastMessage['Bool']):
-    def __init__(self, settings: Values) -> None:
-        super().__init__(settings)
-        self._inverted: bool = settings.get('inverted', False)
-
-    def _judge(self, message: 'Bool') -> bool:
-        return bool(message.data) != self._inverted

@@ -1,17 +1,26 @@
-"""A condition on the goals of an action server."""
+"""A goal of an action server is executing, or has just ended."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ledchips_ros.behaviors.status.conditions.base import Condition
-from ledchips_ros.settings import Values
+from ledchips_ros.behaviors.settings import TOPIC
+from ledchips_ros.behaviors.status.condition import Condition
+from ledchips_ros.behaviors.status.kind import GOALS, Appearance, RuleKind, timeout_setting
+from ledchips_ros.errors import SettingError, pick
+from ledchips_ros.settings import Boolean, Checked, ListOf, Setting, Text, Values
 
+APPEARANCES = {
+    'executing': Appearance('breathe', 'blue', 115),
+    'succeeded': Appearance('solid', 'lime', 125),
+    'aborted': Appearance('blink', 'red', 125),
+    'canceled': Appearance('solid', 'yellow', 125),
+}
 ENDINGS = ('succeeded', 'aborted', 'canceled')
 JUST_NOW = 3.0
 """Seconds. It is also how long an ended goal shows by default."""
 
 
-class Goal(NamedTuple):
+class ActionGoal(NamedTuple):
     id: bytes
     status: str
     """`executing`, one of ENDINGS, or empty while the goal waits for its turn."""
@@ -19,7 +28,7 @@ class Goal(NamedTuple):
     """The seconds since the server accepted it."""
 
 
-class Action(Condition[Sequence[Goal]]):
+class ActionCondition(Condition[Sequence[ActionGoal] | None]):
     """A goal is executing, or has ended within the time-out.
 
     A server lists its goals whenever one of them changes. The list is latched, it keeps ended goals
@@ -30,11 +39,14 @@ class Action(Condition[Sequence[Goal]]):
     def __init__(self, settings: Values) -> None:
         super().__init__(settings)
         self._wanted: list[str] = settings['status']
-        self._ignore_preempted: bool = settings.get('ignore_preempted', False)
+        self._ignore_preempted: bool = settings['ignore_preempted']
         self._goals: dict[bytes, str] | None = None
         self._ended: float | None = None
 
-    def hear(self, message: Sequence[Goal], now: float) -> None:
+    def hear(self, message: Sequence[ActionGoal] | None, now: float) -> None:
+        if message is None:  # the server has gone, and will never report the end of its goals
+            self._goals = None
+            return
         known = self._goals
         self._goals = {goal.id: goal.status for goal in message}
         running = [goal for goal in message if goal.status not in ENDINGS]
@@ -48,10 +60,6 @@ class Action(Condition[Sequence[Goal]]):
             if new and not (preempted and self._ignore_preempted):
                 self._ended = now
 
-    def lose_server(self) -> None:
-        """Forget the goals of a server that has gone. It will never report their end."""
-        self._goals = None
-
     def active(self, now: float) -> bool:
         if self._ended is not None:
             ended = min(self._ended, now)  # simulated time may jump back
@@ -61,3 +69,34 @@ class Action(Condition[Sequence[Goal]]):
 
     def waiting(self, now: float) -> bool:
         return bool(self.timeout) and self._ended is not None
+
+
+def _goal_status(value: object) -> str:
+    name = Text('a status').parse(value).casefold()
+    return pick('canceled' if name == 'cancelled' else name, APPEARANCES, 'status')
+
+
+def _check(given: Values) -> Values:
+    if not given.get('action'):
+        raise SettingError('action', 'it is missing; give a name such as navigate_to_pose')
+    status = given.get('status', ['executing'])
+    if not status:
+        raise SettingError('status', f'it is empty; choose from {", ".join(APPEARANCES)}')
+    return {'topic': given['action'], **APPEARANCES[status[0]]._asdict()}
+
+
+_STATUSES = ListOf(Checked(_goal_status, f'one of {", ".join(APPEARANCES)}'))
+KIND = RuleKind(
+    ActionCondition,
+    reads=GOALS,
+    shows=APPEARANCES['executing'],
+    settings=[
+        timeout_setting(JUST_NOW),
+        Setting('action', TOPIC, None, 'The action whose goals the rule follows.'),
+        Setting('status', _STATUSES, ['executing'], 'The states of a goal that count.'),
+        Setting(
+            'ignore_preempted', Boolean(), False, 'A goal that a newer one replaced does not count.'
+        ),
+    ],
+    check=_check,
+)

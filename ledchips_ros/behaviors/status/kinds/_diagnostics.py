@@ -1,24 +1,29 @@
-"""Conditions on diagnostics. Many nodes share the topic, so each status is followed by itself."""
+"""What the rules on diagnostics share. Many nodes use the topic, so each status counts alone."""
 
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
+from functools import partial
 from typing import NamedTuple
 
-from ledchips_ros.behaviors.status.conditions.base import Condition
-from ledchips_ros.settings import Values
+from ledchips_ros.behaviors.status.condition import Condition
+from ledchips_ros.behaviors.status.kind import DIAGNOSTICS, Appearance, RuleKind, topic_settings
+from ledchips_ros.settings import ListOf, Setting, Text, Values
 
 MAX_STATUSES = 4096
-LEVELS = {'diagnostics_warn': 1, 'diagnostics_error': 2, 'diagnostics_stale': 3}
+WARN, ERROR, STALE = 1, 2, 3
 NO_HARDWARE_ID = ('', 'none')
+DEFAULT_TOPIC = 'diagnostics'
+
+_NAMES = ListOf(Text('the name of a diagnostic status'))
 
 
-class Report(NamedTuple):
+class ReportedStatus(NamedTuple):
     name: str
     hardware_id: str
     level: int
 
 
-class _Status(NamedTuple):
+class _HeardStatus(NamedTuple):
     heard: float
     replaced: bool = False
     """It has no hardware id, and its name has since been reported with one.
@@ -30,19 +35,19 @@ class _Status(NamedTuple):
     """It has no hardware id, and went on failing beside one that has. So it is another node's."""
 
 
-class Diagnosis(Condition[Iterable[Report]]):
+class DiagnosticsCondition(Condition[Iterable[ReportedStatus]]):
     """Some status is at the rule's level or above. The time-out applies to each status."""
 
-    def __init__(self, settings: Values) -> None:
+    def __init__(self, level: int, settings: Values) -> None:
         super().__init__(settings)
-        self._level = LEVELS[settings['when']]
-        self._include: list[str] = settings.get('include', [])
-        self._ignore: list[str] = settings.get('ignore', [])
-        self._failing: dict[tuple[str, str], _Status] = {}
-        self._healthy: dict[tuple[str, str], _Status] = {}
+        self._level = level
+        self._include: list[str] = settings['include']
+        self._ignore: list[str] = settings['ignore']
+        self._failing: dict[tuple[str, str], _HeardStatus] = {}
+        self._healthy: dict[tuple[str, str], _HeardStatus] = {}
         """Statuses below the level. They are kept only if their silence would count."""
 
-    def hear(self, message: Iterable[Report], now: float) -> None:
+    def hear(self, message: Iterable[ReportedStatus], now: float) -> None:
         for name, hardware_id, level in message:
             if _matches(name, self._ignore) or (
                 self._include and not _matches(name, self._include)
@@ -58,7 +63,7 @@ class Diagnosis(Condition[Iterable[Report]]):
             statuses = self._failing if failing else self._healthy
             if (failing or self.on_timeout == 'active') and len(statuses) < MAX_STATUSES:
                 separate = failing and before is not None and (before.replaced or before.separate)
-                statuses[key] = _Status(now, separate=separate)
+                statuses[key] = _HeardStatus(now, separate=separate)
 
     def active(self, now: float) -> bool:
         self._age(self._failing, now)
@@ -69,7 +74,7 @@ class Diagnosis(Condition[Iterable[Report]]):
     def waiting(self, now: float) -> bool:
         return bool(self.timeout and (self._failing or self._healthy))
 
-    def _age(self, statuses: dict[tuple[str, str], _Status], now: float) -> None:
+    def _age(self, statuses: dict[tuple[str, str], _HeardStatus], now: float) -> None:
         """Forget the silent statuses that no longer count."""
         for key, status in list(statuses.items()):
             if status.heard > now:  # simulated time has jumped back
@@ -90,4 +95,17 @@ def _matches(name: str, patterns: list[str]) -> bool:
         fnmatchcase(each.casefold(), pattern.casefold().replace('[', '[[]'))
         for each in names
         for pattern in patterns
+    )
+
+
+def diagnostics_kind(level: int, shows: Appearance, on_timeout: str) -> RuleKind:
+    return RuleKind(
+        partial(DiagnosticsCondition, level),
+        reads=DIAGNOSTICS,
+        shows=shows,
+        settings=[
+            *topic_settings(DEFAULT_TOPIC, 5.0, on_timeout),
+            Setting('include', _NAMES, [], 'Only these diagnostic statuses count.'),
+            Setting('ignore', _NAMES, [], 'These diagnostic statuses do not count.'),
+        ],
     )
