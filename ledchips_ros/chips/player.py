@@ -12,6 +12,11 @@ class Player:
     def assign(self, shows: Collection[Show], now: float, host_only: str = '') -> None:
         """Decide, with no bus traffic, what the chip will play. `host_only` forbids patterns."""
 
+    @property
+    def outdated(self) -> bool:
+        """A health poll has found something that calls for a new decision."""
+        return False
+
     def __contains__(self, show: object) -> bool:
         """The chip plays this show, or will after `update`; the host must leave it alone."""
         return False

@@ -202,6 +202,8 @@ class Controller:
         self._tend_due = supervisor.tend()
         if self._clock.now() >= supervisor.due:
             supervisor.poll(1 / values['fault_poll_hz'], self._frame_due - self._time())
+            if supervisor.player.outdated:
+                self._needs_reassign, self._frame_due = True, -math.inf
 
     def _show(self, frame_time: float) -> None:
         player, shows = self.supervisor.player, self._scene.shows.values()
@@ -221,7 +223,7 @@ class Controller:
             else:
                 self._idle_frames = 0
         self._frame_due = min(due, player.update(now))
-        self._lights_stale |= on_chip != [show for show in shows if show in player]
+        self._lights_stale |= reassign or on_chip != [show for show in shows if show in player]
 
     def _allow_overtime(self) -> None:
         """Let a chip with a slow clock finish its repeats."""

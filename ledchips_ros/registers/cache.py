@@ -30,7 +30,7 @@ class RegisterCache(Image):
         """Take over what the chip holds."""
         chosen = self._cached.values() if registers is None else registers
         for run in self._runs(sorted(register.address for register in chosen), bridge=0):
-            for address, byte in zip(run, self.link.read(run[0], len(run)), strict=True):
+            for address, byte in self._receive(run):
                 self.adopt(self.table.registers[address], byte)
 
     def verify(self, registers: Iterable[Register] | None = None) -> bool:
@@ -44,7 +44,7 @@ class RegisterCache(Image):
         chosen = self._cached.values() if registers is None else registers
         known = [r.address for r in chosen if r.address in self._on_chip and not r.read_acts]
         for run in self._runs(sorted(known), bridge=0):
-            for address, byte in zip(run, self.link.read(run[0], len(run)), strict=True):
+            for address, byte in self._receive(run):
                 register = self.table.registers[address]
                 if (byte ^ self._on_chip[address]) & self.table.writable_bits(register):
                     yield register, byte
@@ -69,6 +69,7 @@ class RegisterCache(Image):
     def read(self, key: Field | Register) -> int:
         """Read from the chip. An uncached register's last reading stays in this image."""
         register = key.register if isinstance(key, Field) else key
+        self.settle(register)
         byte = self.link.read(register.address, retry=not register.clear_on_read)[0]
         if not register.cached:
             self.bytes[register.address] = byte
@@ -96,9 +97,14 @@ class RegisterCache(Image):
                 self._send(run)
 
     def settle(self, register: Register) -> None:
-        """Wait until the last write to this register has taken effect."""
+        """Wait until the last write to this register has taken effect, and so reads back."""
         if due := self._settled_at.pop(register.settle_group or register.address, None):
             self.link.clock.sleep(due - self.link.clock.now())
+
+    def _receive(self, run: range) -> Iterator[tuple[int, int]]:
+        for address in self._delicate.intersection(run):
+            self.settle(self.table.registers[address])
+        return zip(run, self.link.read(run[0], len(run)), strict=True)
 
     def _runs(self, addresses: list[int], bridge: int) -> Iterator[range]:
         if not addresses:

@@ -15,7 +15,8 @@ def test_lp5562_engines_that_do_not_run(surgery):
     device.set_input('clock_error', -1.0)
     record = surgery.examine(light=True)
     assert 'engine 1 did not finish' in texts(record, 'FAIL')['engines']
-    assert [q for q, answer in record.answers.items() if answer.name] == ['reset_write']
+    settled = [question for question, answer in record.answers.items() if answer.name]
+    assert settled == ['reset_write', 'read_back']
 
 
 def test_lp5562_program_memory_that_loses_a_bit(surgery, monkeypatch):

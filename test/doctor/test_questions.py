@@ -21,7 +21,7 @@ BY_WRITING = {
     'lp5520': {'brc_off'},
     'lp5526': set(),
     'lp55281': {'reset_write'},
-    'lp5562': {'reset_write', 'loop_counters', 'stored_triggers', 'undefined_word'},
+    'lp5562': {'reset_write', 'read_back', 'loop_counters', 'stored_triggers', 'undefined_word'},
     'lp8545': {'recovery', 'fault_return', 'led_detection'},
 }
 

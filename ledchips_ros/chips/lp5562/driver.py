@@ -48,7 +48,6 @@ class Lp5562Driver(Driver):
         """The current of each output whose `current_ma` is unset."""
         self._sinks = Sinks(self.registers, self._dimming())
         self.player = EnginePlayer(self.registers, self.engines, self._sinks, self._read_status)
-        self._saw_external_clock = False
 
     @classmethod
     def identify(cls, link: Link) -> bool:
@@ -96,7 +95,8 @@ class Lp5562Driver(Driver):
 
     def write_raw(self, address: int, data: bytes) -> None:
         super().write_raw(address, data)
-        self._sinks.dimming = self._dimming()
+        self._take_settings()
+        self.registers.flush([r.CONFIG])
 
     def reset(self) -> None:
         """Reset the chip. `start` puts the settings back."""
@@ -132,6 +132,7 @@ class Lp5562Driver(Driver):
 
     def _take_settings(self) -> None:
         self.player.enabled = self.values['use_engines']
+        self.engines.clock.stage(required=self.values['clock_source'] == 'external')
         self._sinks.dimming = self._dimming()
 
     def codes(self, levels: OutputLevels) -> object:
@@ -175,15 +176,9 @@ class Lp5562Driver(Driver):
         return [_UNVERIFIED] if self.player.unverified else []
 
     def findings(self) -> list[Finding]:
-        watches_clock = self.registers.value(r.CLOCK) == 'auto'
-        if not (watches_clock or self.engines.may_stop):
-            return []
-        status = self._read_status()
-        external = bool(r.EXT_CLK_USED.of(status))
-        self._saw_external_clock = watches_clock and (self._saw_external_clock or external)
-        if self._saw_external_clock and not external:
-            return [Finding(FaultCode.CLOCK_LOSS, 'CLK_32K stopped; the internal clock took over')]
-        return []
+        clock = self.engines.clock
+        status = self._read_status() if clock.watching or self.engines.may_stop else 0
+        return clock.findings(status)
 
     def _read_status(self) -> int:
         status = self.registers.read(r.STATUS)
@@ -224,11 +219,11 @@ class Lp5562Driver(Driver):
 
     def program_counters(self) -> list[int | None]:
         """Return the program counter of each engine, or None for one that runs."""
-        self.registers.settle(r.ENABLE)
         self.engines.refresh()
         return [self.engines.pc(number) for number in r.PC]
 
     def _readable(self, register: Register) -> bool:
+        self.registers.settle(register)
         if register in _ENGINE_OF_PC:  # only on hold (7.6.10)
             return not self.registers.read(r.EXEC[_ENGINE_OF_PC[register]])
         return super()._readable(register) and register not in r.MEMORY  # only in load mode

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from ledchips_ros.bus.link import ChipReset
 from ledchips_ros.chips.lp5562 import registers as r
+from ledchips_ros.chips.lp5562.clock import ClockWatch
 from ledchips_ros.chips.lp5562.engine.instructions import WORDS, can_end, padded, reachable
 from ledchips_ros.chips.lp5562.engine.machine import Execution, Mode
 from ledchips_ros.errors import InputError
@@ -17,6 +18,7 @@ _WITNESSES = [r.CHIP.table.registers[address] for address in range(0x01, 0x09)]
 class Engines:
     def __init__(self, registers: RegisterCache) -> None:
         self._registers = registers
+        self.clock = ClockWatch(registers)
         self._memory: dict[int, int] = {}  # the bytes that we know, by address
         self.may_stop: set[int] = set()
         """Engines that can end, and so raise an interrupt."""
@@ -58,6 +60,7 @@ class Engines:
         With `read_all`, the bytes that were there already are read back too. The other engines are
         frozen until the next `start`, which ends load mode.
         """
+        self.clock.begin()
         self._set_mode(programs, Mode.LOAD)
         link = self._registers.link
         link.clock.sleep(LOAD_DELAY)
@@ -90,7 +93,6 @@ class Engines:
         self._registers.write(r.ENABLE, self._registers[r.ENABLE])
 
     def set_pc(self, numbers: Collection[int], pc: int) -> None:
-        self._registers.settle(r.ENABLE)
         self.refresh()
         if running := [number for number in numbers if self.execution(number)]:
             raise InputError(f'engine {running[0]} is running; hold it before you set its PC')

@@ -14,6 +14,8 @@ from ledchips_ros.registers import Register
 
 _DETECTABLE_HZ = 4000  # 7.3.5
 _DIRECT_SOURCE = {1: 'B', 2: 'G', 3: 'R'}  # 7.3.1.2
+_CLOCKED_BITS = 0x3F  # the modes in OP_MODE, and the EXEC bits in ENABLE (7.6.1, 7.6.2)
+_BYTE_TIME = 9 / 400e3  # on the fastest bus (6.8)
 _PC_OF = {field.register: number for number, field in r.PC.items()}
 
 
@@ -37,6 +39,8 @@ class Lp5562Model(Model):
         self.machine = Machine(variant)
         self._spare_cycles = 0.0
         self._loads_from = dict.fromkeys(r.MODE, 0.0)
+        self._lagging: dict[Register, tuple[float, int]] = {}
+        """Until when a register reads as it did before the last write, and that byte."""
 
     def _on_enable_pin(self) -> None:
         """A low EN clears CHIP_EN, and leaves the other registers as they are (7.4)."""
@@ -119,6 +123,8 @@ class Lp5562Model(Model):
         elif 0x10 <= register.address < 0x70:
             self._write_memory(register.address, byte)
         else:
+            if register in (r.ENABLE, r.OP_MODE):
+                self._lagging[register] = self.now + register.settle, self._read_register(register)
             super()._write_register(register, byte)
             if register is r.ENABLE:
                 for number, field in r.EXEC.items():
@@ -170,7 +176,13 @@ class Lp5562Model(Model):
             first = super().read(address, 1)
             filler = first if self.answers['sequential_read'] == 'repeated' else b'\0'
             return first + filler * (length - 1)
-        return super().read(address, length)
+        data = bytearray(super().read(address, length))
+        for register, (until, before) in self._lagging.items():
+            index = register.address - address
+            sent_at = self.now - (length - index) * _BYTE_TIME  # `now` is the end of the transfer
+            if 0 <= index < length and sent_at < until and self.answers['read_back'] == 'delayed':
+                data[index] = data[index] & ~_CLOCKED_BITS | before & _CLOCKED_BITS
+        return bytes(data)
 
     def _read_register(self, register: Register) -> int:
         engines = self.machine.engines

@@ -44,6 +44,7 @@ class EnginePlayer(Player):
         self._postponed: dict[Show, float] = {}
         """When to compile each of the other shows. The host plays them meanwhile."""
         self._compiled_for = sinks.dimming
+        self._clock_was_missing = False
         self._in_order = True
 
     def forget(self) -> None:
@@ -63,12 +64,18 @@ class EnginePlayer(Player):
         """Whether the host plays a pattern because its program did not read back."""
         return any(isinstance(why, _Unverified) for why in self._reasons.values())
 
+    @property
+    def outdated(self) -> bool:
+        return self._clock_was_missing != self._engines.clock.missing
+
     def assign(self, shows: Collection[Show], now: float, host_only: str = '') -> None:
+        self._clock_was_missing = self._engines.clock.missing
         before, self._compiled_for = self._compiled_for, self._sinks.dimming
         if not (shows or self._runs or self._reasons or self._postponed):
             return
         rescaled = before != self._compiled_for and (before.fine or self._compiled_for.fine)
         host_only = host_only or ('' if self.enabled else 'use_engines is false')
+        host_only = host_only or ('CLK_32K has no clock' if self._clock_was_missing else '')
         unverified = {
             show.claim: why for show, why in self._reasons.items() if isinstance(why, _Unverified)
         }

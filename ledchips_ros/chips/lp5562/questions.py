@@ -22,6 +22,15 @@ QUESTIONS = (
         'It waits 200 µs, as the Linux driver does, and reads every new program back.',
     ),
     Question(
+        'read_back',
+        'When do OP_MODE and the EXEC bits read back what was written?',
+        {
+            'at_once': 'At once.',
+            'delayed': 'After 153 µs and 488 µs, since they follow the 32 kHz clock.',
+        },
+        'It waits that long before it reads them.',
+    ),
+    Question(
         'sequential_read',
         'What follows the first byte of a sequential read of program memory?',
         {'zeros': 'Zeros.', 'repeated': 'The first byte again.'},

@@ -8,6 +8,7 @@ from typing import ClassVar
 
 from ledchips_ros.bus.link import BusError
 from ledchips_ros.chips.lp5562 import registers as r
+from ledchips_ros.chips.lp5562.clock import DETECTION_TIME
 from ledchips_ros.chips.lp5562.driver import Lp5562Driver
 from ledchips_ros.chips.lp5562.engine.instructions import (
     ENGINES,
@@ -28,7 +29,6 @@ from ledchips_ros.settings import Values
 
 RUN_TIME = 0.1  # every program here ends within 60 ms, unless it waits for a trigger
 STEP_TIME = 0.005  # an instruction takes 0.49 ms
-CLOCK_DETECTION_TIME = 0.05  # the datasheet gives none
 
 Programs = Mapping[int, Sequence[Instruction]]
 
@@ -55,6 +55,7 @@ class Lp5562Routine(Routine):
 
     def writing_probes(self) -> Probes:
         return {
+            'read_back': self._probe_read_back,
             'loop_counters': self._probe_loop_counters,
             'stored_triggers': self._probe_stored_triggers,
             'undefined_word': self._probe_undefined_word,
@@ -73,7 +74,7 @@ class Lp5562Routine(Routine):
     def _test_clock_pin(self) -> None:
         driver, values = self.driver, self.driver.values
         driver.configure({**values, 'clock_source': 'auto'})
-        self.link.clock.sleep(CLOCK_DETECTION_TIME)
+        self.link.clock.sleep(DETECTION_TIME)
         present = driver.registers.read(r.EXT_CLK_USED)
         driver.configure(values)
         if present:
@@ -81,8 +82,25 @@ class Lp5562Routine(Routine):
         elif self.rig['clock_source'] == 'auto':
             self.record.add(Verdict.WARN, 'clock', 'CLK_32K has no clock, so the internal one runs')
         else:
-            text = 'CLK_32K has no clock, so no engine would run; set "clock_source: internal"'
+            text = 'CLK_32K has no clock, which the rig needs; or set "clock_source: internal"'
             self.record.add(Verdict.FAIL, 'clock', text)
+
+    def _probe_read_back(self) -> Answer:
+        """Read an EXEC field just after a write. Its engine is disabled, so nothing runs."""
+        engines, registers, clock = self.driver.engines, self.driver.registers, self.link.clock
+        engines.stop(ENGINES)
+        registers.settle(r.ENABLE)
+        registers[r.EXEC[1]], began = Execution.RUN, clock.now()
+        registers.flush([r.ENABLE])
+        seen = r.EXEC[1].of(self.link.read(r.ENABLE.address)[0])
+        took = clock.now() - began
+        engines.stop(ENGINES)
+        engines.check()
+        if seen != Execution.RUN:
+            return Answer('delayed', 'the EXEC bits still read as they were before a write')
+        if took < r.ENABLE.settle / 2:
+            return Answer('at_once', 'the EXEC bits read back within 244 µs')
+        return Answer(None, 'the bus is too slow to read the EXEC bits within 244 µs of a write')
 
     def _probe_loop_counters(self) -> Answer:
         """The branch jumps once, to address 2. At its second turn it passes on to address 1."""
