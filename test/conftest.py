@@ -1,4 +1,5 @@
 import pytest
+from hypothesis import HealthCheck, settings
 
 from ledchips_ros.chips import model, model_class
 from ledchips_ros.sim import Board
@@ -6,6 +7,9 @@ from support.answers import NotedAnswers, variations
 from support.isolation import isolate
 
 isolate()
+# Hypothesis would fail a test for the time that it has spent waiting for a core.
+settings.register_profile('shared', deadline=None, suppress_health_check=[HealthCheck.too_slow])
+settings.load_profile('shared')
 
 _consulted_by_default = {}
 """The questions that each test looked up, once it has passed under the default answers."""
