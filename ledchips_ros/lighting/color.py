@@ -30,13 +30,15 @@ _COMMON = {
 
 
 def parse_color(value: object) -> Rgb:
-    """Read a CSS name, `amber`, "#ff8000", "#f80" or [1.0, 0.5, 0.0]. `off` is black."""
-    if value is False:  # YAML's reading of `off`
+    """Read a CSS name, `amber`, "#ff8000", "#f80", "0xff8000" or [1.0, 0.5, 0.0]."""
+    if value is False:  # YAML's reading of `off`, which is black
         return BLACK
     if value is None:
         raise InputError('the colour is empty; YAML reads # as a comment, so write "#ff0000"')
     if isinstance(value, str):
         return _parse_text(value.strip().lower())
+    if type(value) in (int, float):  # its spelling is lost: 0x000F00, 0xF00 and 007400 are alike
+        raise InputError('the colour is read as a number; put it in quotes: "#00ff00" for 0x00FF00')
     if isinstance(value, list | tuple) and len(value) == 3:
         red, green, blue = (share(unquoted(part), 'a colour component') for part in value)
         return red, green, blue
@@ -50,7 +52,7 @@ def typed_color(text: str) -> Rgb:
 
 def _parse_text(text: str) -> Rgb:
     name = text.replace(' ', '')
-    digits = _COMMON.get(name, name.removeprefix('#'))
+    digits = _COMMON.get(name, re.sub('^(?:#|0x)', '', name))
     if re.fullmatch(r'([0-9a-f]{3}){1,2}', digits):
         red, green, blue = bytes.fromhex(digits if digits[3:] else ''.join(2 * d for d in digits))
     else:

@@ -50,15 +50,18 @@ def read_patterns(path: str | Path) -> dict[str, Pattern]:
 
 
 def _pattern(name: str, body: object, folder: Path) -> Pattern:
-    entry = _entry(body, ('keyframes', 'across', 'image', 'period'), 'a pattern')
+    entry = _entry(body, ('keyframes', 'across', 'image', 'period', 'average'), 'a pattern')
     period = seconds(unquoted(entry.get('period', 0)), 'period')
     if entry.keys() & {'image', 'period'} and period < MIN_PERIOD:
         raise InputError('it needs "period:", the seconds that one cycle lasts, such as 2.0')
     if 'image' in entry:
         if extra := entry.keys() & {'keyframes', 'across'}:
             raise InputError(f'it has both "image:" and "{max(extra)}:"; remove one')
-        picture = read_picture(_image_path(entry['image'], folder))
+        average = pick(entry.get('average', 'pixels') or '', ('pixels', 'light'), 'average')
+        picture = read_picture(_image_path(entry['image'], folder), average == 'light')
         return Pattern(name, (Keyframe(picture.brightest, hold=period),), picture=picture)
+    if 'average' in entry:
+        raise InputError('"average:" is for a picture; add "image:", or remove it')
     frames = entry.get('keyframes')
     if not isinstance(frames, list):
         raise InputError(

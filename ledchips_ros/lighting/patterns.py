@@ -55,10 +55,13 @@ class Pattern:
         frames = (Keyframe(k.color, k.fade * factor, k.hold * factor) for k in self.keyframes)
         return replace(self, keyframes=tuple(frames))
 
-    def cycles(self, count: int, gamma: float = 2.2) -> list[Keyframes]:
-        """Lay the pattern along `count` lights, and return the keyframes of each."""
+    def cycles(self, count: int, gamma: float = 2.2, limit: int | None = None) -> list[Keyframes]:
+        """Lay the pattern along `count` lights, and return the keyframes of each.
+
+        A picture gives up fine detail where it would need more than `limit` keyframes.
+        """
         if self.picture:
-            return self.picture.cycles(count, self.period, gamma)
+            return self.picture.cycles(count, self.period, gamma, limit)
         if self.across == 'progress' and self.progress is not None:
             return bar(self.keyframes, count, self.progress)
         return EFFECTS[self.across](self.keyframes, count, gamma)

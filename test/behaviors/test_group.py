@@ -112,11 +112,18 @@ def test_a_frame_sends_only_changes_between_renewals_and_all_lapse_together(grou
     assert addresses(group.frame([red, blue, red, red], APP, 10.6)) == addresses(first)
 
 
+def test_a_tall_picture_is_made_to_fit(group):
+    noise = Picture(1, 300, random.Random(1).randbytes(900), (1, 1, 1))
+    pattern = Pattern('n', (Keyframe((1, 1, 1), hold=9),), picture=noise)
+    sent = group.claim(Play(pattern), '', APP, 10)
+    assert sent and all(len(each.keyframes) == 256 for each in sent)
+
+
 def test_a_refused_claim_changes_nothing(group):
     before = group.claim(RED, '', APP, 10.0)
-    noise = Picture(1, 300, random.Random(1).randbytes(900), (1, 1, 1))
-    with pytest.raises(InputError, match='300 keyframes for one member, and the limit is 256'):
-        group.claim(Play(Pattern('n', (Keyframe((1, 1, 1), hold=9),), picture=noise)), '', APP, 10)
+    flicker = tuple(Keyframe((n % 2, 0, 0), hold=0.1) for n in range(256))
+    with pytest.raises(InputError, match='keyframes for one member, and the limit is 256'):
+        group.claim(Play(Pattern('n', flicker, 'chase')), '', APP, 10)
     with pytest.raises(InputError, match="unknown member 'side/rbg1'; did you mean 'side/rgb1'"):
         group.claim(RED, 'side/rbg1', APP, 10.0)
     with pytest.raises(InputError, match='timeout'):

@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from ledchips_ros.errors import InputError
-from ledchips_ros.lighting.color import parse_color
+from ledchips_ros.lighting.color import parse_color, typed_color
 from ledchips_ros.lighting.pattern_file import library, read_patterns
 from ledchips_ros.lighting.patterns import Keyframe
 
@@ -31,9 +31,21 @@ def test_the_library():
     )
 
 
-@pytest.mark.parametrize('written', ['orange', 'Orange ', '#FFA500', 'ffa500', [1, 165 / 255, 0]])
+@pytest.mark.parametrize(
+    'written', ['orange', 'Orange ', '#FFA500', 'ffa500', '0xFFA500', [1, 165 / 255, 0]]
+)
 def test_colours(written):
     assert parse_color(written) == approx((1, 165 / 255, 0))
+
+
+@pytest.mark.parametrize('written', ['0x00FF00', '0x0', '336699', '003366', '00e500'])
+def test_a_code_that_yaml_reads_as_a_number_is_refused_with_the_spelling(read, written):
+    with pytest.raises(InputError, match=r'keyframe 1: [^0-9]*quotes: "#00ff00" for 0x00FF00$'):
+        read(BEACON.replace('orange', written))
+
+
+def test_the_command_line_takes_a_code_with_0x():
+    assert typed_color('0x00FF00') == (0, 1, 0)
 
 
 def test_amber_is_a_colour():

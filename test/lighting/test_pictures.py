@@ -10,12 +10,14 @@ import zlib
 
 import pytest
 from PIL import Image, ImageSequence
+from PIL.PngImagePlugin import PngInfo
 from pytest import approx
 
+from ledchips_ros.behaviors.group.relay import check_fits
 from ledchips_ros.cli import main
 from ledchips_ros.errors import InputError
 from ledchips_ros.lighting.pattern_file import read_patterns
-from ledchips_ros.lighting.patterns import Keyframe
+from ledchips_ros.lighting.patterns import Keyframe, Pattern
 from ledchips_ros.lighting.pictures import frame_colors
 from support.bench import Bench
 
@@ -147,11 +149,57 @@ def encoded(depth, color_type, row, **chunks):
         (16, 0, 'ffff 8000', 'ffff', '808080'),
         (8, 2, 'ff00ff 00ff00', '00ff 0000 00ff', '00ff00'),
         (16, 2, 'ffff80000000 0000ffff0000', 'ffff 8000 0000', '00ff00'),
+        (16, 0, 'ffff ffdc', 'ffff', 'ffffff'),
+        (16, 2, 'ffffffffffff ffffffdcffff', 'ffff ffff ffff', 'ffffff'),
     ],
 )
 def test_a_transparent_colour_is_dark_at_any_depth(load, depth, color_type, row, clear, second):
     picture = load(encoded(depth, color_type, row, tRNS=clear)).picture
     assert picture.pixels.hex() == '000000' + second
+
+
+LINEAR, USUAL = f'{100_000:08x}', f'{45_455:08x}'  # gAMA, in 100,000ths
+
+
+@pytest.mark.parametrize(
+    ('depth', 'color_type', 'row', 'chunks', 'colors'),
+    [
+        # 3840h is 22% of full light, as the code 80h is; 00C8h is 0.3%, as 12h is.
+        (16, 2, 'ffff38400000 00c800c800c8', {}, 'ff8000 121212'),
+        (16, 6, 'ffff38400000ffff ffffffffffff3333', {}, 'ff8000 333333'),
+        (16, 0, '3840 00c8', {}, '808080 121212'),
+        (16, 4, '3840ffff ffff3333', {}, '808080 333333'),
+        (8, 2, 'ff3800 383838', {'tRNS': '0038 0038 0038'}, 'ff8000 000000'),
+        (8, 0, '38 80', {'tRNS': '0080'}, '808080 000000'),
+        (8, 3, '00 01', {'PLTE': 'ff3800 ffffff', 'tRNS': 'ff33'}, 'ff8000 333333'),
+    ],
+)
+def test_a_picture_in_linear_light(load, depth, color_type, row, chunks, colors):
+    picture = load(encoded(depth, color_type, row, gAMA=LINEAR, **chunks)).picture
+    assert picture.pixels.hex(' ', 3) == colors
+
+
+@pytest.mark.parametrize(
+    'chunks',
+    [
+        {'gAMA': USUAL},
+        {'gAMA': f'{45_000:08x}'},
+        {'gAMA': '00' * 4},
+        {'gAMA': LINEAR, 'sRGB': '00'},
+    ],
+)
+def test_the_usual_gamma_changes_nothing(load, chunks):
+    for depth, row in ((8, 'ff3800 010203'), (16, 'ffff38ff00ff 010002000300')):
+        assert load(encoded(depth, 2, row, **chunks)).picture.pixels.hex() == 'ff3800010203'
+
+
+@pytest.mark.parametrize('gamma', [1.0, 2.2])
+def test_a_dot_on_fewer_lights_keeps_its_light_if_asked(load, gamma):
+    dot = painted([[(255, 255, 255) if x == y else BLACK for x in range(48)] for y in range(48)])
+    track = load(dot, 'image: it.png, period: 4, average: light').track([1] * 4, gamma=gamma)
+    for lit in range(4):
+        assert track.at(lit + 0.5)[0] == approx([(n == lit) / 12 for n in range(4)], abs=1e-4)
+    assert max(load(dot).track([1] * 4).at(0.25)[0]) == approx((21 / 255) ** 2.2)
 
 
 @pytest.mark.parametrize('chunks', [{}, {'PLTE': 'ff0000 00ff00', 'tRNS': '80' * 300}])
@@ -180,6 +228,8 @@ def test_a_damaged_file_is_read_or_refused(load, tmp_path):
         ('image: it.png', 'it needs "period:"'),
         ('image: it.png, period: 2,5', 'decimal point'),
         ('image: it.png, period: 2, across: wave', 'both "image:" and "across:"'),
+        ('image: it.png, period: 2, average: lite', "unknown average 'lite'"),
+        ('keyframes: [{color: red}], average: light', '"average:" is for a picture'),
         ('image: other.png, period: 2', r'other\.png: cannot read it'),
         ('image: [], period: 2', 'image: .* give a file path'),
     ],
@@ -255,3 +305,21 @@ def test_the_preview_of_a_picture(load, tmp_path):
     file, gif = str(tmp_path / 'patterns.yaml'), str(tmp_path / 'out.gif')
     assert main(['pattern', 'preview', file, 'it', '--lights', '2', '-o', gif]) == 0
     assert shown(gif, 2) == [(1000, [RED, BLUE]), (1000, [BLUE, BLACK])]
+
+
+@pytest.mark.parametrize('height', [256, 257, 700, 1024])
+@pytest.mark.parametrize('average', ['pixels', 'light'])
+def test_no_picture_is_too_tall_for_a_group(load, height, average):
+    """In the left column, the usual gamma makes 3 and 12 alike, and linear light does not."""
+    noise, linear = random.Random(height), PngInfo()
+    linear.add(b'gAMA', bytes.fromhex(LINEAR))
+    rows = [[(3 + y % 2 * 9,) * 3, tuple(noise.randbytes(3))] for y in range(height)]
+    pattern = load(painted(rows), f'image: it.png, period: 2, average: {average}', pnginfo=linear)
+    check_fits(pattern, 2, 2.2)
+    assert len(pattern.cycles(2)[0]) == height  # a chip's own node has no limit
+    for column, cycle in enumerate(pattern.cycles(2, limit=256)):
+        assert len(cycle) <= 256
+        track = Pattern('', cycle).track([3])
+        shown = [track.at((n + 0.5) / 2000)[0][0] for n in range(4000)]
+        drawn = [row[column][0] / 255 for row in rows]
+        assert sum(shown) / len(shown) == approx(sum(drawn) / height, abs=0.01)

@@ -191,17 +191,19 @@ def _terms(claim: Claim, now: float) -> Terms:
 
 def check_fits(pattern: Pattern, count: int, gamma: float) -> None:
     """Refuse a pattern that a group of `count` lights could not send to its members."""
-    if not pattern.picture or pattern.picture.height >= MAX_KEYFRAMES:  # at most one per row
+    if not pattern.picture:  # a picture is made to fit
         _cycles(pattern, count, gamma)
 
 
 @lru_cache(maxsize=32)
 def _cycles(pattern: Pattern, count: int, gamma: float) -> list[Keyframes]:
-    cycles = [_ended_dark(simplified(cycle)) for cycle in pattern.cycles(count, gamma)]
+    cycles = [
+        _ended_dark(simplified(cycle)) for cycle in pattern.cycles(count, gamma, MAX_KEYFRAMES)
+    ]
     if (most := max(map(len, cycles))) > MAX_KEYFRAMES:
         raise InputError(
             f'{pattern.name} needs {most} keyframes for one member, and the limit is '
-            f'{MAX_KEYFRAMES}; give it fewer keyframes, or its picture fewer rows'
+            f'{MAX_KEYFRAMES}; give it fewer keyframes'
         )
     return cycles
 
