@@ -121,9 +121,9 @@ def test_a_tall_picture_is_made_to_fit(group):
 
 def test_a_refused_claim_changes_nothing(group):
     before = group.claim(RED, '', APP, 10.0)
-    flicker = tuple(Keyframe((n % 2, 0, 0), hold=0.1) for n in range(256))
+    flicker = tuple(Keyframe((n % 2, 0, 0), 0.1, 0.1) for n in range(256))
     with pytest.raises(InputError, match='keyframes for one member, and the limit is 256'):
-        group.claim(Play(Pattern('n', flicker, 'chase')), '', APP, 10)
+        group.claim(Play(Pattern('n', flicker, 'bounce')), '', APP, 10)
     with pytest.raises(InputError, match="unknown member 'side/rbg1'; did you mean 'side/rgb1'"):
         group.claim(RED, 'side/rbg1', APP, 10.0)
     with pytest.raises(InputError, match='timeout'):

@@ -184,13 +184,17 @@ def test_the_rig_tells_a_group_from_a_light(load, name, meant):
     assert rig.parameters(rig.entries[1])['rules.it.lights'] == [meant]
 
 
-def test_a_picture_with_too_many_keyframes_for_a_member_is_refused(load, tmp_path):
+def test_a_member_takes_any_picture_but_not_too_many_keyframes(load, tmp_path):
     Image.frombytes('L', (2, 300), bytes([255, 0, 0, 255] * 150)).save(tmp_path / 'it.png')
     (tmp_path / 'own.yaml').write_text('patterns: {hail: {image: it.png, period: 30}}')
     text = behavior('group', 'pattern_files: own.yaml, members: [front/rgb, front/white]')
-    with pytest.raises(InputError, match='pattern_files: hail needs 300 keyframes for one member'):
+    assert load(text).entries
+    frames = ', '.join(f'{{color: [{n % 2}, 0, 0], fade: 0.1, hold: 0.1}}' for n in range(256))
+    (tmp_path / 'own.yaml').write_text(
+        f'patterns: {{hail: {{across: wipe, keyframes: [{frames}]}}}}'
+    )
+    with pytest.raises(InputError, match='pattern_files: hail needs 257 keyframes for one member'):
         load(text)
-    assert load(text.replace(', front/white', '')).entries  # one light shows a steady mean
 
 
 def test_one_lamp_in_two_letter_cases_is_one_lamp(load):

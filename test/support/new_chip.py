@@ -11,14 +11,23 @@ import ledchips_ros
 PAGE = Path(__file__).parents[2] / 'docs' / 'adding-a-chip.md'
 
 
-def run_with_new_chip(folder, code, *arguments):
-    """Make the copy in `folder`, run Python code there, and return what it printed."""
+def add_new_chip(folder, page=PAGE):
+    """Copy the package to `folder`, and write the files that the page lists."""
     shutil.copytree(Path(ledchips_ros.__file__).parent, folder / 'ledchips_ros')
     listings = r'^`(\S+)`\n```\w+\n(.*?)```'
-    for path, text in re.findall(listings, PAGE.read_text('utf-8'), re.MULTILINE | re.DOTALL):
+    for path, text in re.findall(listings, page.read_text('utf-8'), re.MULTILINE | re.DOTALL):
         (folder / path).parent.mkdir(parents=True, exist_ok=True)
         (folder / path).write_text(text, 'utf-8')
-    command = [sys.executable, '-c', code, *arguments]
+
+
+def python_in(folder, *arguments):
+    """Run Python in `folder`, where it finds the copy first, and return what it printed."""
+    command = [sys.executable, *arguments]
     run = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
-    assert run.returncode == 0, run.stderr
+    assert run.returncode == 0, run.stdout + run.stderr
     return run.stdout
+
+
+def run_with_new_chip(folder, code, *arguments):
+    add_new_chip(folder)
+    return python_in(folder, '-c', code, *arguments)
