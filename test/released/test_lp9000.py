@@ -37,6 +37,7 @@ WITH_EVERY_HOOK = """
 import sys
 from ledchips_ros.chips.lp9000.driver import Lp9000Driver
 from ledchips_ros.cli import main
+from ledchips_ros.testing import running_rig
 from support.bench import Bench
 
 def noting(name):
@@ -52,6 +53,8 @@ bench.color('white')
 bench.chip.inject('power_cycle')
 bench.run(3)
 assert bench.duty() == [1, 1]
+with running_rig('config/lp9000.yaml') as rig:
+    rig.assert_dark('eyes/left')
 sys.exit(main(['run', 'config/lp9000.yaml', '--sim', '--duration', '2']))
 """
 

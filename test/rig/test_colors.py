@@ -8,10 +8,11 @@ from ledchips_ros.rig.file import load_rig
 RIG = """
 front: {{ros__parameters: {{type: lp5562, bus: 1, markers.white.color: {0}}}}}
 status:
-  ros__parameters: {{type: status, lights: [front/rgb], rules.battery_low.color: {1}}}
+  ros__parameters:
+    {{type: status, lights: [front/rgb], rules.low: {{when: battery_low, color: {1}}}}}
 signals: {{ros__parameters: {{type: signals, lamps.brake: [front/rgb], colors.brake: {2}}}}}
 """
-KEYS = ['markers.white.color', 'rules.battery_low.color', 'colors.brake']
+KEYS = ['markers.white.color', 'rules.low.color', 'colors.brake']
 
 
 @pytest.mark.parametrize('key', KEYS)
