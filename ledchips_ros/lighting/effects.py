@@ -10,6 +10,9 @@ from itertools import pairwise
 from ledchips_ros.lighting.color import BLACK
 from ledchips_ros.lighting.keyframes import Keyframe, Keyframes, excerpt, period_of, simplified
 
+GLOW = 0.2
+"""The least that a partly filled light of a bar shows. Less is dark on a chip with few steps."""
+
 
 def _together(keyframes: Keyframes, count: int, gamma: float) -> list[Keyframes]:
     """Every light plays the keyframes."""
@@ -31,7 +34,8 @@ def _progress(keyframes: Keyframes, count: int, gamma: float) -> list[Keyframes]
 def bar(keyframes: Keyframes, count: int, progress: float) -> list[Keyframes]:
     """Fill a share of the lights as `progress` does, and stand still."""
     parts = (min(max(progress * count - light, 0.0), 1.0) for light in range(count))
-    return [_filled(keyframes, [part]) for part in parts]
+    # A float32 can put a share such as 0.6 a trace past the end of a light.
+    return [_filled(keyframes, [max(part, GLOW) if part > 1e-4 else 0.0]) for part in parts]
 
 
 def _filled(keyframes: Keyframes, parts: Sequence[float]) -> Keyframes:

@@ -9,15 +9,12 @@ from std_msgs.msg import Bool
 
 from ledchips_ros.behaviors.status.kinds._diagnostics import MAX_STATUSES, ReportedStatus
 from ledchips_ros.behaviors.status.kinds.action import ActionGoal
-from support.rules import condition, rule, rules
+from support.rules import Status, condition, rules
 
 OK, WARN, ERROR, STALE = range(4)
 CHARGING = BatteryState.POWER_SUPPLY_STATUS_CHARGING
+FULL = BatteryState.POWER_SUPPLY_STATUS_FULL
 DISCHARGING = BatteryState.POWER_SUPPLY_STATUS_DISCHARGING
-
-
-def requests(active, now=0.0):
-    return active.requests(active.outcome(now), 100.0 + now, 'status', 2.0)
 
 
 def battery(percentage, status=DISCHARGING, **fields):
@@ -25,7 +22,7 @@ def battery(percentage, status=DISCHARGING, **fields):
 
 
 def follow(watched, messages):
-    return [watched.hear(message, 0) or watched.active(0) for message in messages]
+    return [watched.hear(message, 0) or bool(watched.active(0)) for message in messages]
 
 
 def charges(watched, messages):
@@ -33,14 +30,15 @@ def charges(watched, messages):
 
 
 def test_an_emergency_stop_holds_until_it_is_cleared():
-    stop = rule(when='emergency_stop')
-    assert stop.outcome(0) is None
-    stop.condition.hear(Bool(data=True), 1)
-    (request,) = requests(stop, 1e6)
+    status = Status(it={'when': 'emergency_stop'})
+    assert status.requests == []
+    status.hear('emergency_stop', Bool(data=True))
+    status.at(1e6)
+    (request,) = status.requests
     assert (request.pattern, request.color) == ('blink', (1, 0, 0))
     assert request.terms == ('status/it', 250, 2.0)
-    stop.condition.hear(Bool(data=False), 1e6)
-    assert stop.outcome(1e6) is None
+    status.hear('emergency_stop', Bool(data=False))
+    assert status.requests == []
 
 
 def test_an_inverted_flag_with_a_time_out():
@@ -62,27 +60,28 @@ def test_a_heartbeat_that_stops_is_an_emergency_stop(pressed):
 
 def test_a_heartbeat_that_never_starts_is_one_too():
     stop = condition(when='emergency_stop', timeout=1, on_timeout='active')
-    assert [stop.active(now) for now in (50, 50.9, 51)] == [False, False, True]
+    assert [stop.active(now) for now in (50, 50.9, 51)] == [None, None, True]
 
 
 def test_silence_counts_from_the_start_and_survives_a_jump_back():
-    silent = condition(when='silent', topic='scan')
-    assert [silent.active(now) for now in (50, 50.9, 51)] == [False, False, True]
-    silent.hear(b'', 52)
-    assert [silent.active(now) for now in (52.5, 3, 4)] == [False, False, True]
+    status = Status(it={'when': 'silent', 'topic': 'scan'})
+    assert [status.at(now) for now in (0.9, 1, 52)] == [[], ['it'], ['it']]
+    status.hear('scan', b'')
+    assert [status.at(now) for now in (52.5, 3, 4)] == [[], [], ['it']]
 
 
 def test_a_pattern_on_several_chips_keeps_one_origin_while_it_is_active():
-    stop = rule(['a/rgb', 'b/rgb'], when='emergency_stop')
-    stop.condition.hear(Bool(data=True), 0)
-    assert [request.origin for now in (1, 2) for request in requests(stop, now)] == [101] * 4
+    status = Status(['a/rgb', 'b/rgb'], it={'when': 'emergency_stop', 'timeout': 9})
+    status.at(1)
+    status.hear('emergency_stop', Bool(data=True))
+    status.at(2)
+    assert [request.origin for request in status.requests] == approx([101.04] * 2)
 
 
 def test_another_pattern_keeps_its_own_colour_and_black_is_dark():
-    for settings, look in [({'pattern': 'rainbow'}, 1.0), ({'color': 'off'}, 0.0)]:
-        stop = rule(when='emergency_stop', **settings)
-        stop.condition.hear(Bool(data=True), 0)
-        assert (requests(stop)[0].color, requests(stop)[0].brightness) == ((0, 0, 0), look)
+    for settings, brightness in [({'pattern': 'rainbow'}, 1.0), ({'color': 'off'}, 0.0)]:
+        (request,) = Status(it={'when': 'always', **settings}).requests
+        assert (request.color, request.brightness) == ((0, 0, 0), brightness)
 
 
 # Batteries.
@@ -94,11 +93,11 @@ def test_a_low_battery_has_hysteresis_and_ends_on_the_charger():
 
 
 def test_the_charge_fills_lights_across_chips():
-    bar = rule(['a/rgb1', 'a/rgb2', 'b/rgb1', 'b/rgb2', 'c/rgb'], when='battery_charging')
-    bar.condition.hear(battery(0.5, CHARGING), 0)
-    assert [request.progress for request in requests(bar)] == approx([1, 0.25, 0])
-    bar.condition.hear(battery('nan', CHARGING), 0)
-    assert [request.progress for request in requests(bar)] == [-1] * 3  # it sweeps
+    lights = ['a/rgb1', 'a/rgb2', 'b/rgb1', 'b/rgb2', 'c/rgb']
+    status = Status(lights, it={'when': 'battery_charging'})
+    for charge, fills in ((0.5, [1, 0.25, 0]), (0.002, [0.025, 0, 0]), ('nan', [-1] * 3)):
+        status.hear('battery_state', battery(charge, CHARGING))
+        assert [request.progress for request in status.requests] == approx(fills)
 
 
 @pytest.mark.parametrize(
@@ -155,13 +154,65 @@ def test_one_rule_sets_the_scale_for_all_rules_on_its_battery():
         ({}, False),
         ({'capacity': 5.0, 'voltage': math.nan}, False),
         ({'present': True}, True),
-        ({'voltage': 10.5}, True),
+        ({'voltage': 10.5, 'percentage': 0.1}, True),
         ({'percentage': 0.1}, True),
     ],
 )
 def test_an_all_zero_message_with_no_battery_present_is_unknown(fields, known):
     for when in ('battery_low', 'battery'):
         assert follow(condition(when=when), [BatteryState(**fields)]) == [known]
+
+
+BATTERY_RULES = {name: {'when': f'battery_{name}'} for name in ('low', 'charging', 'full')}
+
+
+def pack(name, percentage, status=DISCHARGING, told_by='location', **fields):
+    message = battery(percentage, status, **fields)
+    setattr(message.header if told_by == 'frame_id' else message, told_by, name)
+    return 'battery_state', message
+
+
+@pytest.mark.parametrize('told_by', ['location', 'serial_number', 'frame_id'])
+def test_the_lowest_pack_counts(told_by):
+    status = Status(**BATTERY_RULES, gauge={'when': 'battery'})
+    status.hear(*pack('a', 0.1, told_by=told_by))
+    assert status.hear(*pack('b', 90, told_by=told_by)) == ['low', 'gauge']
+    assert status.requests[-1].progress == 0.1
+    assert status.hear(*pack('a', 0.95, told_by=told_by)) == ['gauge']  # each has its own scale
+    assert status.requests[-1].progress == 0.9
+
+
+def test_charging_means_any_pack_and_full_means_all():
+    status = Status(**BATTERY_RULES)
+    status.hear(*pack('a', 0.1, CHARGING))
+    assert status.hear(*pack('b', 0.1)) == status.hear(*pack('b', 1, FULL)) == ['charging']
+    assert status.hear(*pack('a', 0.1)) == ['low']
+    assert status.hear(*pack('a', 1, FULL)) == ['full']
+    assert status.hear('battery_state', BatteryState(location='empty bay')) == ['full']
+
+
+def test_a_pack_is_forgotten_after_30_s_but_only_while_another_reports():
+    status = Status(**BATTERY_RULES)
+    status.hear(*pack('a', 0.1))
+    status.at(29.9)
+    assert status.hear(*pack('b', 0.9)) == status.at(500) == ['low']
+    assert status.hear(*pack('b', 0.9)) == []
+
+
+@pytest.mark.parametrize('fields', [{}, {'capacity': 5.0}, {'charge': math.nan, 'present': True}])
+def test_a_driver_that_fills_in_only_the_voltage_is_not_low(fields):
+    low, only_voltage = condition(when='battery_low'), battery(0, voltage=25.1, **fields)
+    low.hear(only_voltage, 0)
+    assert (low.active(0), 'charge is unknown' in low.advice(1)) == (None, True)
+    assert follow(low, [battery(0.3), only_voltage]) == [False, True]
+    assert low.advice(1) == ''
+    assert follow(condition(when='battery_low', scale=1), [only_voltage]) == [True]
+
+
+def test_a_gauge_in_one_pack_says_nothing_about_another():
+    status = Status(**BATTERY_RULES)
+    status.hear(*pack('a', 0.8))
+    assert status.hear(*pack('b', 0, voltage=25.1)) == []
 
 
 # Diagnostics.
@@ -225,9 +276,10 @@ def test_a_node_with_no_hardware_id_that_dies_in_error_is_not_hidden_by_its_name
 
 
 def test_a_status_survives_a_jump_back():
-    stale = condition(when='diagnostics_stale')
-    report(stale, 100, ('lidar', '', OK))
-    assert [stale.active(now) for now in (3, 7.9, 8)] == [False, False, True]
+    status = Status(it={'when': 'diagnostics_stale'})
+    status.at(100)
+    status.hear('diagnostics', [ReportedStatus('lidar', '', OK)])
+    assert [status.at(now) for now in (3, 7.9, 8)] == [[], [], ['it']]
 
 
 NAMES = ['lidar: Frequency', '/robot/lidar: Scan', 'joy_node: Joystick', 'cpu [0]', '/robot/front']

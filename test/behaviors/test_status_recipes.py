@@ -14,7 +14,7 @@ from ledchips_ros.rig.file import load_rig
 from support.rules import rules
 
 DOCS = Path(__file__).parents[2] / 'docs'
-TEXT = ''.join((DOCS / name).read_text('utf-8') for name in ('status.md', 'status-values.md'))
+TEXT = ''.join(page.read_text('utf-8') for page in sorted(DOCS.glob('status*.md')))
 EXAMPLES = re.findall(r'```yaml\n(.*?)```', TEXT, re.DOTALL)
 
 

@@ -11,13 +11,21 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from rcl_interfaces.msg import FloatingPointRange, ParameterDescriptor
 from rclpy.serialization import deserialize_message, serialize_message
-from sensor_msgs.msg import BatteryState, Imu, JointState, NavSatFix, NavSatStatus
+from sensor_msgs.msg import (
+    BatteryState,
+    Imu,
+    JointState,
+    JoyFeedback,
+    JoyFeedbackArray,
+    NavSatFix,
+    NavSatStatus,
+)
 from std_msgs.msg import Bool, ByteMultiArray, Float32, Float64, Int64, String
 
 from ledchips_ros.behaviors.status.fields import find_type
 from ledchips_ros.errors import InputError
 from ledchips_ros.msg import VehicleSignals
-from support.rules import condition, rule, rules
+from support.rules import Status, condition, rule, rules
 
 
 def value(**given):
@@ -29,7 +37,7 @@ def received(message):
 
 
 def follow(watched, messages):
-    return [watched.hear(received(message), 0) or watched.active(0) for message in messages]
+    return [watched.hear(received(message), 0) or bool(watched.active(0)) for message in messages]
 
 
 def floats(*numbers):
@@ -118,10 +126,42 @@ def test_limits_and_hysteresis(given, numbers, seen):
     ],
 )
 def test_a_field_fills_a_progress_bar(given, shown):
-    bar = rule(when='value', topic='state', **given)
-    message = BatteryState(voltage=26.0, percentage=0.5, current=math.nan, present=True)
-    bar.condition.hear(message, 0)
-    assert (bar.pattern, bar.outcome(0)) == ('progress', shown)
+    status = Status(it={'when': 'value', 'topic': 'state', **given})
+    status.hear('state', BatteryState(voltage=26.0, percentage=0.5, current=math.nan, present=True))
+    bars = [(request.pattern, request.progress) for request in status.requests]
+    assert bars == ([] if shown is None else [('progress', shown)])
+
+
+def joints(**positions):
+    return received(JointState(name=list(positions), position=list(positions.values())))
+
+
+def test_a_joint_is_found_by_name_and_other_joints_change_nothing():
+    test = {'field': 'position[name=lift]', 'above': 0.2, 'timeout': 5}
+    status = Status(up={'when': 'value', 'topic': 'joints', **test})
+    assert status.hear('joints', joints(wheel=9.0)) == []
+    assert status.logic.rules[0].condition.advice(1).endswith('no message with position[name=lift]')
+    assert status.hear('joints', joints(wheel=0.0, lift=0.3)) == ['up']
+    assert status.hear('joints', joints(lift=0.1, wheel=9.0)) == []
+    status.hear('joints', joints(lift=0.3))
+    status.at(4.9)
+    assert status.hear('joints', joints(wheel=0.0)) == ['up']
+    assert (status.at(5), status.logic.rules[0].condition.advice(1)) == ([], '')
+
+
+@pytest.mark.parametrize('name', ['motor', '/base/motor: Temp. (left)'])
+def test_an_item_is_found_by_its_own_field(name):
+    watched = value(field=f'status[name={name}].level', equals='ERROR')
+    failed, fine = (DiagnosticStatus(name=name, level=bytes([n])) for n in (2, 0))
+    other = DiagnosticStatus(name='fan', level=b'\2')
+    lists = ([other, fine], [failed, other], [other], [], [fine])
+    assert follow(watched, [DiagnosticArray(status=each) for each in lists]) == [0, 1, 1, 1, 0]
+
+
+def test_an_item_is_found_by_a_number():
+    watched = value(field='array[id=3].intensity', above=0.5)
+    items = [JoyFeedback(id=1, intensity=0.0), JoyFeedback(id=3, intensity=1.0)]
+    assert follow(watched, [JoyFeedbackArray(array=items)]) == [True]
 
 
 MISFITS = [
@@ -133,6 +173,8 @@ MISFITS = [
     (Imu, {'field': 'orientation_covariance[9]', 'above': 1}, 'has 9 items; choose from'),
     (JointState, {'field': 'effort', 'above': 1}, 'choose one item, such as effort[0]'),
     (JointState, {'progress': 'name[0]', 'field': 'effort[0]'}, 'progress: name[0] is a string'),
+    (JointState, {'progress': 'effort[joint=a]'}, 'choose from name, position, velocity, effort'),
+    (JointState, {'progress': 'effort[position=a]'}, "so 'position=a' never holds"),
     (String, {'above': 1}, 'above: data is a string, not a number'),
     (Bool, {'equals': 'maybe'}, 'give true or false'),
     (Int64, {'equals': 1.5}, 'never equals 1.5'),
@@ -174,6 +216,8 @@ VALUE = {'when': 'value', 'topic': 'state'}
         (VALUE | {'progress': 'data', 'pattern': 'blink'}, 'a bar needs progress'),
         (VALUE | {'above': 1, 'field': '__class__.x'}, 'is no field; write it like a.b[0].c'),
         (VALUE | {'above': 1, 'field': 'data[0]+1'}, 'is no field'),
+        (VALUE | {'above': 1, 'field': 'data.'}, 'is no field'),
+        (VALUE | {'above': 1, 'field': 'data[name=]'}, 'is no field'),
         (VALUE | {'above': 1, 'type': 'Float32'}, 'write it like std_msgs/msg/Float32'),
         (VALUE | {'above': 1, 'type': 'std_msgs/Float'}, 'no message Float; choose from Bool'),
         ({'when': 'action'}, 'action: it is missing'),
@@ -203,10 +247,21 @@ def test_a_type_name_imports_nothing_but_a_package_of_messages(tmp_path, monkeyp
     assert find_type('ledchips_ros/VehicleSignals') is VehicleSignals
 
 
-FIELDS = st.sampled_from(['data', 'level', 'name', 'status[0].level', 'header.stamp.sec', 'x[1]'])
+FIELDS = st.sampled_from(
+    [
+        'data',
+        'level',
+        'name',
+        'status[0].level',
+        'header.stamp.sec',
+        'x[1]',
+        'status[name=].level',
+        'status[level=1].name',
+    ]
+)
 SCALARS = st.booleans() | st.integers() | st.floats() | st.sampled_from(['OK', 'inf', '1e400', ''])
 KEYS = dict.fromkeys(('above', 'below', 'hysteresis', 'inverted'), SCALARS)
-KEYS |= {key: SCALARS | st.lists(SCALARS, max_size=2) for key in ('equals', 'range')}
+KEYS |= {key: SCALARS | st.lists(SCALARS, max_size=2) for key in ('equals', 'range', 'dim')}
 KEYS |= {'field': FIELDS, 'progress': FIELDS}
 SETTINGS = st.lists(st.one_of(*(st.tuples(st.just(k), v) for k, v in KEYS.items())), max_size=3)
 
@@ -216,6 +271,8 @@ SETTINGS = st.lists(st.one_of(*(st.tuples(st.just(k), v) for k, v in KEYS.items(
 def test_any_rule_is_refused_or_gives_a_verdict_on_any_message(pairs):
     for message in (Bool(), String(), Int64(), Float32(data=math.inf), statuses(1)):
         with contextlib.suppress(InputError):
-            made = rule(**VALUE, **dict(pairs))
-            made.condition.hear(message, 0)
-            assert made.outcome(0) in (None, -1) or 0 <= made.outcome(0) <= 1
+            status = Status(it=VALUE | dict(pairs))
+            status.hear('state', message)
+            for request in status.requests:
+                assert request.progress == -1 or 0 <= request.progress <= 1
+                assert request.dim is None or 0 < request.dim <= 1

@@ -128,7 +128,7 @@ def rules(body):
             + groups(**{f'g{n}': f'g{n + 1}' for n in range(20)}),
             'groups nest deeper than the limit of 16',
         ),
-        (behavior('status', 'lights: front/rgb'), 'rules: give 1 to 32'),
+        (behavior('status', 'lights: front/rgb'), 'rules: give 1 to 256'),
         (behavior('status', 'rules: {it: {when: battery}}'), 'rules.it.lights: it is missing'),
         (rules('color: red'), 'rules.it.when: it is missing; choose from emergency_stop'),
         (rules('when: battery_lo'), "did you mean 'battery_low'?"),

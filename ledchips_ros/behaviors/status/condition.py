@@ -1,4 +1,4 @@
-"""What every condition offers, and the conditions that depend on the last message alone."""
+"""What every condition offers, and the base of those that depend on the last message alone."""
 
 import math
 from abc import ABC, abstractmethod
@@ -10,10 +10,10 @@ M = TypeVar('M')
 
 
 class Condition(ABC, Generic[M]):
-    """It is built from its rule's settings. `now` is in seconds, on a clock that does not step."""
+    """It is built from its rule's settings. `now` is in seconds, and never goes back."""
 
     def __init__(self, settings: Values) -> None:
-        self.timeout: float = settings['timeout']
+        self.timeout: float = settings.get('timeout', 0.0)
         self.on_timeout: str = settings.get('on_timeout', 'inactive')
         self.problem = ''
         """Why the condition cannot use what it hears, or empty."""
@@ -22,14 +22,15 @@ class Condition(ABC, Generic[M]):
     def hear(self, message: M, now: float) -> None: ...
 
     @abstractmethod
-    def active(self, now: float) -> bool: ...
+    def active(self, now: float) -> bool | None:
+        """Return None if that is not known. The rule's `on_unknown` then decides."""
 
     @abstractmethod
     def waiting(self, now: float) -> bool:
         """Tell whether time alone could change what the rule shows."""
 
     def progress(self, now: float) -> float:
-        """Return how far to fill a progress bar, from 0 to 1, or NaN if that is not known."""
+        """Return the place on a progress bar or a dim's curve, from 0 to 1, or NaN if unknown."""
         return math.nan
 
     def learn_type(self, kind: type) -> None:
@@ -48,27 +49,32 @@ class LastMessage(Condition[M]):
 
     def __init__(self, settings: Values) -> None:
         super().__init__(settings)
-        self._met = False
+        self._met: bool | None = None
         self._progress = math.nan
-        self._heard = math.inf  # until the first look at the clock
+        self._can_expire = bool(self.timeout) and self.on_timeout != 'keep'
+        self._heard: float | None = None
 
     @abstractmethod
-    def judge(self, message: M) -> bool:
-        """Tell whether a message meets the condition. This may also set the progress."""
+    def judge(self, message: M) -> bool | None:
+        """Tell whether a message meets the condition, or return None if it does not say.
+
+        This may also set `_progress`.
+        """
 
     def hear(self, message: M, now: float) -> None:
         self._met, self._heard = self.judge(message), now
 
-    def active(self, now: float) -> bool:
-        return self.on_timeout == 'active' if self._silent(now) else self._met
+    def active(self, now: float) -> bool | None:
+        return self.on_timeout == 'active' if self._can_expire and self._silent(now) else self._met
 
     def waiting(self, now: float) -> bool:
-        matters = self.on_timeout == 'active' or (self.on_timeout == 'inactive' and self._met)
-        return matters and bool(self.timeout) and not self._silent(now)
+        ended_anyway = self._met is False and self.on_timeout == 'inactive'
+        return self._can_expire and not ended_anyway and not self._silent(now)
 
     def progress(self, now: float) -> float:
-        return math.nan if self._silent(now) else self._progress
+        return math.nan if self._can_expire and self._silent(now) else self._progress
 
     def _silent(self, now: float) -> bool:
-        self._heard = min(self._heard, now)  # simulated time may jump back
-        return self.on_timeout != 'keep' and self._expired(self._heard, now)
+        if self._heard is None:
+            self._heard = now
+        return self._expired(self._heard, now)

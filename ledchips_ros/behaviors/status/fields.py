@@ -1,17 +1,26 @@
-"""Finds a field such as `a.b[0].c` in a message of any type. Nothing is evaluated as code."""
+"""Finds a field such as `a.b[0].c` or `position[name=lift]` in a message of any type.
+
+Nothing is evaluated as code.
+"""
 
 import re
 import sys
+from collections.abc import Callable
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Protocol
+from typing import Any, NamedTuple, Protocol
 
 from ledchips_ros.errors import InputError, quote
 
 Scalar = bool | int | float | str
 
-_STEP = re.compile(r'([A-Za-z]\w*)(?:\[(-?\d{1,9})\])?', re.ASCII)
+_STEP = re.compile(
+    r'(?P<name>[A-Za-z]\w*)'
+    r'(?:\[ *(?:(?P<index>-?\d{1,9}) *|(?P<key>[A-Za-z][\w.]*) *==?(?P<text>[^\]]+))\])?'
+    r'(?:\.(?!\Z)|\Z)',
+    re.ASCII,
+)
 _ARRAY = re.compile(r'sequence<(?P<item>.+?)(, \d+)?>|(?P<fixed_item>.+)\[(?P<size>\d+)\]')
 _TYPE = re.compile(r'([a-z]\w*)/(?:(msg|action)/)?([A-Z]\w*)', re.ASCII)
 _FEEDBACK = '_FeedbackMessage'
@@ -59,13 +68,32 @@ def find_type(name: str) -> type[RosMessage] | None:
     return kinds.get(short)
 
 
-def parse_path(path: str) -> list[tuple[str, int | None]]:
-    """Split a field's path into names, each with its index if it has one."""
-    steps = []
-    for part in path.split('.'):
-        if not (found := _STEP.fullmatch(part)):
-            raise InputError(f'{quote(path)} is no field; write it like a.b[0].c')
-        steps.append((found[1], None if found[2] is None else int(found[2])))
+class ItemMatch(NamedTuple):
+    """The `[name=lift]` in a path."""
+
+    key: str
+    text: str
+
+    def __str__(self) -> str:
+        return f'{self.key}={self.text}'
+
+
+_Finder = Callable[[Any, Any], int | None]
+"""Takes a message and one of its arrays. Returns the index of the wanted item, if it is there."""
+
+
+def parse_path(path: str) -> list[tuple[str, int | ItemMatch | None]]:
+    """Split a field's path into names, each with its choice of an item if it has one."""
+    steps: list[tuple[str, int | ItemMatch | None]] = []
+    position = 0
+    while position < len(path) or not steps:
+        if not (found := _STEP.match(path, position)):
+            raise InputError(f'{quote(path)} is no field; write it like a.b[0].c or a[name=b]')
+        if found['key']:
+            steps.append((found['name'], ItemMatch(found['key'], found['text'].strip(' "\''))))
+        else:
+            steps.append((found['name'], int(found['index']) if found['index'] else None))
+        position = found.end()
     return steps
 
 
@@ -78,9 +106,9 @@ class MessageField:
         """Those of every message on the path. An inner message's take precedence."""
         self.type = ''
         """As the IDL names it, such as `boolean`, `uint8`, `float` or `string<10>`."""
-        self._steps = parse_path(path)
+        self._steps: list[tuple[str, int | _Finder | None]] = []
         holder: type[RosMessage] | None = kind
-        for name, index in self._steps:
+        for name, index in parse_path(path):
             if holder is None:
                 raise InputError(f'it ends in a value of type {self.type}, so remove .{name}')
             fields = holder.get_fields_and_field_types()
@@ -88,24 +116,63 @@ class MessageField:
                 raise InputError(f'{holder.__name__} has no field {name!r}; {_choices(holder)}')
             self.constants |= _constants(holder)
             self.type = _item_type(name, fields[name], index)
-            holder = _nested_type(holder, self.type) if '/' in self.type else None
+            inner = _nested_type(holder, self.type) if '/' in self.type else None
+            self._steps.append(
+                (name, _finder(holder, inner, index) if isinstance(index, ItemMatch) else index)
+            )
+            holder = inner
         if holder is not None:
             raise InputError(
                 f'{path} is a whole {holder.__name__}; add a field: {_choices(holder)}'
             )
 
-    def read(self, message: object) -> Scalar:
-        """Raise InputError if an array in this message is too short."""
-        value = message
-        for name, index in self._steps:
-            item = getattr(value, name)
-            if index is not None and not -len(item) <= index < len(item):
-                raise InputError(f'{name} has {len(item)} items, so there is no {name}[{index}]')
-            value = item if index is None else item[index]
-        return _plain(value)
+    def read(self, message: object) -> Scalar | None:
+        """Return None if the message has no item of the wanted name.
+
+        Raise InputError if an array in this message is too short.
+        """
+        value: Any = message
+        for name, choice in self._steps:
+            holder, value = value, getattr(value, name)
+            if choice is not None:
+                index = choice if isinstance(choice, int) else choice(holder, value)
+                if index is None:
+                    return None
+                if not -len(value) <= index < len(value):
+                    count = len(value)
+                    raise InputError(f'{name} has {count} items, so there is no {name}[{index}]')
+                value = value[index]
+        return value if type(value) is float else _plain(value)
 
 
-def _item_type(name: str, kind: str, index: int | None) -> str:
+def _finder(holder: type[RosMessage], item: type[RosMessage] | None, match: ItemMatch) -> _Finder:
+    """The key is a field of each item, or else an array beside theirs, as in a JointState."""
+    own = item.get_fields_and_field_types() if item else {}
+    if item and match.key.partition('.')[0] in own:
+        field = MessageField(item, match.key)
+        wanted = _key_value(field, match)
+        return lambda _, items: _index([field.read(each) for each in items], wanted)
+    beside = [n for n, t in holder.get_fields_and_field_types().items() if _ARRAY.fullmatch(t)]
+    if match.key not in beside:
+        keys = ', '.join([*own, *beside])
+        raise InputError(f'{quote(match.key)} cannot choose an item; choose from {keys}')
+    wanted = _key_value(MessageField(holder, f'{match.key}[0]'), match)
+    return lambda message, _: _index(list(getattr(message, match.key)), wanted)
+
+
+def _key_value(key: MessageField, match: ItemMatch) -> Scalar:
+    if 'string' in key.type:
+        return match.text
+    if 'int' not in key.type or not re.fullmatch(r'-?\d+', match.text):
+        raise InputError(f'{match.key} is of type {key.type}, so {quote(str(match))} never holds')
+    return int(match.text)
+
+
+def _index(keys: list[Any], wanted: Scalar) -> int | None:
+    return keys.index(wanted) if wanted in keys else None
+
+
+def _item_type(name: str, kind: str, index: int | ItemMatch | None) -> str:
     """Return the type of a field, or of its items if it is an array."""
     array = _ARRAY.fullmatch(kind)
     if not array:
@@ -114,7 +181,8 @@ def _item_type(name: str, kind: str, index: int | None) -> str:
         return kind
     if index is None:
         raise InputError(f'{name} is an array; choose one item, such as {name}[0]')
-    if (size := int(array['size'] or 0)) and not -size <= index < size:
+    size = int(array['size'] or 0)
+    if size and isinstance(index, int) and not -size <= index < size:
         raise InputError(f'{name} has {size} items; choose from {name}[0] to {name}[{size - 1}]')
     return array['item'] or array['fixed_item']
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ledchips_ros.behaviors.settings import TOPIC
 from ledchips_ros.behaviors.status.condition import Condition
 from ledchips_ros.errors import InputError, SettingError
-from ledchips_ros.settings import Boolean, Number, Options, Setting, Values
+from ledchips_ros.settings import Boolean, ListOf, Number, Options, Setting, Text, Values
 
 # What a kind can read, other than the messages of one type.
 ANY_TYPE = 'any type'
@@ -19,7 +19,16 @@ DIAGNOSTICS = 'diagnostics'
 """A list of `ReportedStatus` for each message, without the statuses of other robots."""
 GOALS = 'goals'
 """A list of `ActionGoal` whenever an action's goals change, and None when its server goes."""
+RULES = 'rules'
+"""No topic. Before each decision, a list that says which of the rules under `of` are active."""
 
+RULE_NAMES = ListOf(Text('the name of a rule'))
+ON_UNKNOWN = Setting(
+    'on_unknown',
+    Options('inactive', 'active', 'keep'),
+    'inactive',
+    'What the rule is before its topic is heard, and while its value is not known.',
+)
 INVERTED = Setting('inverted', Boolean(), False, 'The rule is active when its test fails.')
 
 
@@ -64,6 +73,7 @@ def topic_settings(
         topic_setting(topic),
         timeout_setting(timeout),
         Setting('on_timeout', choices, on_timeout, 'What the rule becomes after the time-out.'),
+        ON_UNKNOWN,
     ]
 
 

@@ -1,6 +1,9 @@
 """The settings of a status node."""
 
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +15,38 @@ from ledchips_ros.behaviors.settings import (
     Surroundings,
     behavior_settings,
 )
-from ledchips_ros.behaviors.status.kind import ANY_TYPE, ARRIVALS, GOALS
+from ledchips_ros.behaviors.status.kind import ANY_TYPE, ARRIVALS, GOALS, RULE_NAMES, RULES, about
 from ledchips_ros.behaviors.status.kinds import KINDS
+from ledchips_ros.behaviors.status.outputs import RuleClaim
 from ledchips_ros.behaviors.status.rules import Rule
 from ledchips_ros.errors import InputError, SettingError, pick, printable
 from ledchips_ros.lighting.pattern_file import load_patterns
-from ledchips_ros.settings import Checked, Number, Options, Schema, Setting, Text, Values, group
+from ledchips_ros.settings import (
+    Boolean,
+    Checked,
+    ListOf,
+    Number,
+    Options,
+    Schema,
+    Setting,
+    Text,
+    Values,
+    group,
+)
 
-MAX_RULES = 32  # half of the claims that a light can hold
+MAX_RULES = 256
+SHARE = 32  # the claims or dims that a node puts on a light: half of what the light can hold
+
+
+def _dim(value: object) -> float | list[float]:
+    factors = ListOf(Number(0.001, 1)).parse(value)
+    if not factors:
+        raise InputError('it is empty; give a factor, such as 0.5')
+    return factors if len(factors) > 1 else float(factors[0])
+
+
+_SECONDS = Number(0, 86400, 's')
+_DIM = Checked(_dim, 'a factor from 0.001 to 1, or a list of them')
 
 WHEN = sorted(KINDS, key=lambda name: -KINDS[name].shows.priority)
 """The names of the kinds, the most urgent first."""
@@ -31,6 +58,14 @@ COMMON = [
     Setting('brightness', Number(0, 1), 1.0, 'Dims the pattern.'),
     Setting('period', Number(0.01, 3600, 's'), 0.0, "Replaces the pattern's own period."),
     Setting('priority', PRIORITY, None, "The priority of the rule's claims."),
+    Setting('show', Boolean(), True, 'If false, the rule is only for other rules to use.'),
+    Setting('unless', RULE_NAMES, [], 'The rule is inactive while one of these is active.'),
+    Setting('delay_on', _SECONDS, 0.0, 'How long the condition must hold to begin the rule.'),
+    Setting('delay_off', _SECONDS, 0.0, 'How long the condition must fail to end the rule.'),
+    Setting('repeat', Number(0, 65535, integer=True), 0, 'How often to play. 0 is for ever.'),
+    Setting('every', _SECONDS, 0.0, 'The time from one playing to the next. 0 is never.'),
+    Setting('fade', Number(0, 3600, 's'), 0.0, 'Eases a steady colour in, or a dim in and out.'),
+    Setting('dim', _DIM, None, 'Scales what the lower priorities show. A list is a curve.'),
 ]
 """The settings of every rule."""
 
@@ -76,20 +111,26 @@ def check_in_rig(values: Values, rig: Surroundings) -> None:
     for rule in rules_of(values):
         for node, its in rig.check_lights(f'rules.{rule.name}.lights', rule.lights).items():
             try:
-                pick(rule.pattern, load_patterns(its['pattern_files']), 'pattern')
+                if isinstance(rule.output, RuleClaim):
+                    pick(rule.settings['pattern'], load_patterns(its['pattern_files']), 'pattern')
             except InputError as error:
                 raise SettingError(f'rules.{rule.name}.pattern', f'{node}: {error}') from None
 
 
 def rules_of(values: Values) -> list[Rule]:
-    return [_rule(name, settings) for name, settings in _settings_by_rule(values).items()]
+    return [Rule(name, settings) for name, settings in _settings_by_rule(values).items()]
 
 
-def _rule(name: str, settings: Values) -> Rule:
-    kind = KINDS[settings['when']]
-    keys = ('topic', 'lights', 'pattern', 'color', 'priority', 'brightness', 'period')
-    reads = settings.get('type') or kind.reads
-    return Rule(name, kind.condition(settings), reads=reads, **{key: settings[key] for key in keys})
+def deciding_order(rules: Mapping[str, Values]) -> list[str]:
+    """Return the names of the rules, each after those that it names. Refuse a loop."""
+    needs = {name: [*rule.get('of', []), *rule['unless']] for name, rule in rules.items()}
+    try:
+        return list(TopologicalSorter(needs).static_order())
+    except CycleError as error:
+        loop = error.args[1][::-1]
+        key = 'unless' if loop[1] in rules[loop[0]]['unless'] else 'of'
+        problem = f'a rule cannot depend on itself: {" needs ".join(loop)}'
+        raise SettingError(f'rules.{loop[0]}.{key}', problem) from None
 
 
 def _settings_by_rule(values: Values) -> dict[str, dict[str, Any]]:
@@ -102,10 +143,13 @@ def _settings_by_rule(values: Values) -> dict[str, dict[str, Any]]:
     for name in names:
         try:
             rules[name] = _complete(name, group(values, f'rules.{name}'), values['lights'])
+            _spell_names(rules[name], list(names))
         except SettingError as error:
             key = f'rules.{printable(name[:40])}.{error.key}'.rstrip('.')
             raise SettingError(key, error.problem) from None
+    deciding_order(rules)
     _check_shared_topics(rules)
+    _check_room_for_dims(rules)
     for kind in (KINDS[when] for when in dict.fromkeys(rule['when'] for rule in rules.values())):
         kind.check_together(
             {n: r for n, r in rules.items() if KINDS[r['when']].reads == kind.reads}
@@ -113,12 +157,27 @@ def _settings_by_rule(values: Values) -> dict[str, dict[str, Any]]:
     return rules
 
 
+def _spell_names(rule: dict[str, Any], names: list[str]) -> None:
+    for key in ('of', 'unless'):
+        if key in rule:
+            with about(key):
+                rule[key] = [pick(name, names, 'rule') for name in rule[key]]
+
+
+def _check_room_for_dims(rules: dict[str, dict[str, Any]]) -> None:
+    """Dims multiply, so none of them can be left to wait, as a covered claim can."""
+    dims = (rule for rule in rules.values() if 'dim' in rule and rule['show'])
+    for light, count in Counter(light for rule in dims for light in rule['lights']).items():
+        if count > SHARE:
+            raise SettingError('rules', f'{count} of them dim {light}; the limit is {SHARE}')
+
+
 def _check_shared_topics(rules: dict[str, dict[str, Any]]) -> None:
     """A topic has one type."""
     readers: dict[str, tuple[str, str]] = {}
     for name, rule in rules.items():
         reads = KINDS[rule['when']].reads
-        if reads not in (ANY_TYPE, ARRIVALS, GOALS):
+        if reads not in (ANY_TYPE, ARRIVALS, GOALS, RULES):
             first, its_reads = readers.setdefault(rule['topic'], (name, reads))
             if reads != its_reads:
                 problem = f'the rule {first} reads another type of message from it'
@@ -141,13 +200,36 @@ def _complete(name: str, given: Values, lights: list[str]) -> dict[str, Any]:
     defaults |= {**kind.shows._asdict(), 'lights': lights, **kind.check(given)}
     if given.get('pattern', defaults['pattern']).casefold() != defaults['pattern']:
         defaults['color'] = ''
+    if given.get('every'):
+        defaults['repeat'] = 1
     settings = defaults | given
-    for key in ('topic', 'lights', 'pattern'):
-        if not settings[key]:
+    for key in ('topic', 'lights', 'pattern') if settings['show'] else ('topic',):
+        if key in settings and not settings[key]:
             raise SettingError(key, 'it is missing')
     if 'on_timeout' in given and not settings['timeout']:
         raise SettingError('timeout', 'give the seconds of silence, more than 0')
+    if 'dim' in given:
+        _check_dim(given, has_range=schema.find('range') is not None)
+    else:
+        _check_claim(settings)
     return settings
+
+
+def _check_dim(given: Values, has_range: bool) -> None:
+    for key in ('pattern', 'color', 'brightness', 'period', 'repeat', 'every'):
+        if key in given:
+            raise SettingError(key, 'a rule with dim shows nothing itself; use a second rule')
+    if isinstance(given['dim'], list) and not has_range:
+        raise SettingError('dim', f'a curve is only for {_kinds_that_take("range")}; give a factor')
+
+
+def _check_claim(settings: Values) -> None:
+    if settings['every'] and not settings['repeat']:
+        raise SettingError('every', 'a pattern with repeat 0 never ends; give repeat 1 or more')
+    if settings['fade'] and settings['pattern'].casefold() != 'solid':
+        raise SettingError('fade', 'it is only for a steady colour or a dim; give pattern: solid')
+    if settings['fade'] and settings['repeat']:
+        raise SettingError('fade', 'it cannot be combined with repeat or every')
 
 
 def _kinds_that_take(key: str) -> str:

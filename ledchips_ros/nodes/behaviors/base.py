@@ -76,17 +76,20 @@ class BehaviorNode(Hosted, Node):
         self,
         kinds: Sequence[type],
         topic: str,
-        take: Callable[[M], None],
+        take: Callable[[M], bool | None],
         *,
         raw: bool = False,
         expected: Policy = PLAIN,
         depth: int = 10,
     ) -> Listener[M]:
-        """Add a Listener, and refresh after each message. `take` may raise InputError."""
+        """Add a Listener, and refresh after each message unless `take` returns False.
+
+        `take` may raise InputError.
+        """
 
         def heard(message: M) -> None:
-            take(message)
-            self.refresh()
+            if take(message) is not False:
+                self.refresh()
 
         listener = Listener(
             self, kinds, topic, heard, self.refuse, raw=raw, expected=expected, depth=depth

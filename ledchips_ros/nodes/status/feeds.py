@@ -19,6 +19,7 @@ from ledchips_ros.nodes.behaviors.listener import LATCHED, Listener
 from ledchips_ros.nodes.timing import lease_time, ros_time
 
 DIAGNOSTICS_DEPTH = 200  # nodes that were started together all report at the same moment
+GRACE = 2  # seconds that a new publisher has to be heard
 GOAL_STATUSES = {
     GoalStatus.STATUS_EXECUTING: 'executing',
     GoalStatus.STATUS_CANCELING: 'executing',
@@ -39,10 +40,12 @@ class Feed:
         self._input = rule_input
         self._topic = rule_input.topic
         self._rules = logic.inputs[rule_input]
+        self._published_for = 0
         self._listen()
 
     def look(self) -> None:
         """React to changes in the ROS graph. This runs once a second."""
+        self._published_for = self._published_for + 1 if self._listener.publisher_count else 0
         if self._listener.kind:
             for rule in self._rules:
                 rule.condition.learn_type(self._listener.kind)
@@ -52,6 +55,8 @@ class Feed:
         count = self._listener.publisher_count
         if self._node.discovered and not count:
             return [f'{self._absence()} (for {", ".join(rule.name for rule in self._rules)})']
+        if self._published_for <= GRACE:
+            return []
         doubts = (rule.condition.advice(count) for rule in self._rules)
         return [f'{self._listener.topic} {doubt}' for doubt in doubts if doubt]
 
@@ -65,8 +70,8 @@ class Feed:
     def _absence(self) -> str:
         return f'{self._listener.topic} has no publisher'
 
-    def _pass_on(self, message: object) -> None:
-        self._logic.hear(self._input, message, lease_time(self._node))
+    def _pass_on(self, message: object) -> bool:
+        return self._logic.hear(self._input, message, lease_time(self._node))
 
 
 class DiagnosticsFeed(Feed):
@@ -87,20 +92,20 @@ class DiagnosticsFeed(Feed):
             take = self._take_shared if node.resolve_topic_name(topic) == shared else self._take
             self._listener = node.listen([DiagnosticArray], topic, take, depth=DIAGNOSTICS_DEPTH)
 
-    def _take_shared(self, message: DiagnosticArray) -> None:
+    def _take_shared(self, message: DiagnosticArray) -> bool:
         """Every robot's nodes of this package report on `/diagnostics`, so drop the others'."""
         message.status = [s for s in message.status if self._on_this_robot(sender_of(s))]
-        self._take(message)
+        return self._take(message)
 
     def _on_this_robot(self, sender: str) -> bool:
         """Everything is below the root namespace, so there only the namespace itself counts."""
         below = sender.startswith(f'{self._home}/')
         return not sender or below or posixpath.dirname(sender) in self._namespaces
 
-    def _take(self, message: DiagnosticArray) -> None:
+    def _take(self, message: DiagnosticArray) -> bool:
         """The node's advice does not count, or a topic with no publisher would light the ring."""
         own_name, health = self._node.get_fully_qualified_name(), self._node.health
-        self._pass_on(
+        return self._pass_on(
             [
                 ReportedStatus(
                     s.name, s.hardware_id, ord(health if s.name == own_name else s.level)
@@ -140,12 +145,12 @@ class ActionFeed(Feed):
     def _absence(self) -> str:
         return f'the action {self._action} has no server'
 
-    def _take(self, message: GoalStatusArray) -> None:
+    def _take(self, message: GoalStatusArray) -> bool:
         # A killed server stays in the graph for a while, beside the one that replaces it.
         present = self._listener.publisher_ids()
         self._senders = present - self._known or present & (self._senders or present)
         self._known = present
-        self._pass_on([self._goal(entry) for entry in message.status_list])
+        return self._pass_on([self._goal(entry) for entry in message.status_list])
 
     def _goal(self, entry: GoalStatus) -> ActionGoal:
         accepted = nanoseconds(entry.goal_info.stamp) / 1e9

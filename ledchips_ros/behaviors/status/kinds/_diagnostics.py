@@ -46,6 +46,7 @@ class DiagnosticsCondition(Condition[Iterable[ReportedStatus]]):
         self._failing: dict[tuple[str, str], _HeardStatus] = {}
         self._healthy: dict[tuple[str, str], _HeardStatus] = {}
         """Statuses below the level. They are kept only if their silence would count."""
+        self._heard_any = False
 
     def hear(self, message: Iterable[ReportedStatus], now: float) -> None:
         for name, hardware_id, level in message:
@@ -53,6 +54,7 @@ class DiagnosticsCondition(Condition[Iterable[ReportedStatus]]):
                 self._include and not _matches(name, self._include)
             ):
                 continue
+            self._heard_any = True
             key = (name, '' if hardware_id.casefold() in NO_HARDWARE_ID else hardware_id)
             before = self._failing.get(key)
             for statuses in (self._failing, self._healthy):
@@ -65,7 +67,9 @@ class DiagnosticsCondition(Condition[Iterable[ReportedStatus]]):
                 separate = failing and before is not None and (before.replaced or before.separate)
                 statuses[key] = _HeardStatus(now, separate=separate)
 
-    def active(self, now: float) -> bool:
+    def active(self, now: float) -> bool | None:
+        if not self._heard_any:
+            return None
         self._age(self._failing, now)
         self._age(self._healthy, now)
         silent = (self._expired(status.heard, now) for status in self._healthy.values())
@@ -77,11 +81,8 @@ class DiagnosticsCondition(Condition[Iterable[ReportedStatus]]):
     def _age(self, statuses: dict[tuple[str, str], _HeardStatus], now: float) -> None:
         """Forget the silent statuses that no longer count."""
         for key, status in list(statuses.items()):
-            if status.heard > now:  # simulated time has jumped back
-                statuses[key] = status._replace(heard=now)
-            elif (status.replaced or self.on_timeout == 'inactive') and self._expired(
-                status.heard, now
-            ):
+            forgettable = status.replaced or self.on_timeout == 'inactive'
+            if forgettable and self._expired(status.heard, now):
                 del statuses[key]
 
 

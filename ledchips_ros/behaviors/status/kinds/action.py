@@ -5,7 +5,13 @@ from typing import NamedTuple
 
 from ledchips_ros.behaviors.settings import TOPIC
 from ledchips_ros.behaviors.status.condition import Condition
-from ledchips_ros.behaviors.status.kind import GOALS, Appearance, RuleKind, timeout_setting
+from ledchips_ros.behaviors.status.kind import (
+    GOALS,
+    ON_UNKNOWN,
+    Appearance,
+    RuleKind,
+    timeout_setting,
+)
 from ledchips_ros.errors import SettingError, pick
 from ledchips_ros.settings import Boolean, Checked, ListOf, Setting, Text, Values
 
@@ -60,15 +66,17 @@ class ActionCondition(Condition[Sequence[ActionGoal] | None]):
             if new and not (preempted and self._ignore_preempted):
                 self._ended = now
 
-    def active(self, now: float) -> bool:
-        if self._ended is not None:
-            ended = min(self._ended, now)  # simulated time may jump back
-            self._ended = None if self._expired(ended, now) else ended
-        executing = 'executing' in self._wanted and 'executing' in (self._goals or {}).values()
-        return executing or self._ended is not None
+    def active(self, now: float) -> bool | None:
+        if self._ended is not None and not self._expired(self._ended, now):
+            return True
+        if self._goals is None:
+            return None
+        return 'executing' in self._wanted and 'executing' in self._goals.values()
 
     def waiting(self, now: float) -> bool:
-        return bool(self.timeout) and self._ended is not None
+        if not self.timeout or self._ended is None:
+            return False
+        return not self._expired(self._ended, now)
 
 
 def _goal_status(value: object) -> str:
@@ -92,6 +100,7 @@ KIND = RuleKind(
     shows=APPEARANCES['executing'],
     settings=[
         timeout_setting(JUST_NOW),
+        ON_UNKNOWN,
         Setting('action', TOPIC, None, 'The action whose goals the rule follows.'),
         Setting('status', _STATUSES, ['executing'], 'The states of a goal that count.'),
         Setting(

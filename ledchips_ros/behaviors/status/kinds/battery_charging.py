@@ -1,17 +1,14 @@
-"""The battery is charging."""
-
-from typing import TYPE_CHECKING
+"""Some pack of the battery is charging."""
 
 from ledchips_ros.behaviors.status.kind import Appearance
-from ledchips_ros.behaviors.status.kinds.battery import BatteryCondition, battery_kind
-
-if TYPE_CHECKING:
-    from sensor_msgs.msg import BatteryState
+from ledchips_ros.behaviors.status.kinds.battery import BatteryCondition, BatteryPack, battery_kind
 
 
 class ChargingCondition(BatteryCondition):
-    def meets(self, message: 'BatteryState') -> bool:
-        return bool(message.power_supply_status == type(message).POWER_SUPPLY_STATUS_CHARGING)
+    NEEDS_CHARGE = False
+
+    def meets(self, packs: list[BatteryPack]) -> bool:
+        return any(pack.charging for pack in packs)
 
 
 KIND = battery_kind(ChargingCondition, Appearance('progress', 'lime', 110))

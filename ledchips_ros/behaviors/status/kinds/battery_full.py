@@ -1,17 +1,14 @@
-"""The battery is full."""
-
-from typing import TYPE_CHECKING
+"""Every pack of the battery is full."""
 
 from ledchips_ros.behaviors.status.kind import Appearance
-from ledchips_ros.behaviors.status.kinds.battery import BatteryCondition, battery_kind
-
-if TYPE_CHECKING:
-    from sensor_msgs.msg import BatteryState
+from ledchips_ros.behaviors.status.kinds.battery import BatteryCondition, BatteryPack, battery_kind
 
 
 class FullBatteryCondition(BatteryCondition):
-    def meets(self, message: 'BatteryState') -> bool:
-        return bool(message.power_supply_status == type(message).POWER_SUPPLY_STATUS_FULL)
+    NEEDS_CHARGE = False
+
+    def meets(self, packs: list[BatteryPack]) -> bool:
+        return all(pack.full for pack in packs)
 
 
 KIND = battery_kind(FullBatteryCondition, Appearance('solid', 'lime', 110))

@@ -1,13 +1,15 @@
-"""The battery's charge is low, and it is off the charger."""
+"""Some pack of the battery is low, and the robot is off the charger."""
 
-from typing import TYPE_CHECKING
+import math
 
 from ledchips_ros.behaviors.status.kind import Appearance
-from ledchips_ros.behaviors.status.kinds.battery import BatteryCondition, battery_kind
+from ledchips_ros.behaviors.status.kinds.battery import (
+    BatteryCondition,
+    BatteryPack,
+    battery_kind,
+    lowest_charge,
+)
 from ledchips_ros.settings import Number, Setting, Values
-
-if TYPE_CHECKING:
-    from sensor_msgs.msg import BatteryState
 
 
 class LowBatteryCondition(BatteryCondition):
@@ -16,13 +18,13 @@ class LowBatteryCondition(BatteryCondition):
         self._below: float = settings['below']
         self._hysteresis: float = settings['hysteresis']
 
-    def meets(self, message: 'BatteryState') -> bool:
-        on_charger = (
-            type(message).POWER_SUPPLY_STATUS_CHARGING,
-            type(message).POWER_SUPPLY_STATUS_FULL,
-        )
-        low = self._progress < self._below + self._met * self._hysteresis
-        return low and message.power_supply_status not in on_charger
+    def meets(self, packs: list[BatteryPack]) -> bool | None:
+        not_full = [pack for pack in packs if not pack.full]
+        if not not_full or any(pack.charging for pack in packs):
+            return False
+        charge = lowest_charge(not_full)
+        limit = self._below + self._hysteresis if self._met else self._below
+        return None if math.isnan(charge) else charge < limit
 
 
 KIND = battery_kind(

@@ -11,6 +11,11 @@ class StopCondition(FlagCondition):
                 f'has {publishers} publishers, and the last message wins; '
                 'give each stop its own topic and rule'
             )
+        if self._met is None:
+            return (
+                'has a publisher, but no message has come, so the stop may be pressed; '
+                'latch the topic, or publish it periodically'
+            )
         return ''
 
 

@@ -3,6 +3,7 @@
 from ledchips_ros.behaviors.status.condition import LastMessage
 from ledchips_ros.behaviors.status.kind import (
     ARRIVALS,
+    ON_UNKNOWN,
     Appearance,
     RuleKind,
     timeout_setting,
@@ -29,6 +30,6 @@ KIND = RuleKind(
     SilenceCondition,
     reads=ARRIVALS,
     shows=Appearance('double_flash', 'magenta', 190),
-    settings=[topic_setting(), timeout_setting(1.0)],
+    settings=[topic_setting(), timeout_setting(1.0), ON_UNKNOWN],
     check=_check,
 )

@@ -1,8 +1,10 @@
-"""One field of any type of message passes a test, or fills a progress bar."""
+"""One field of any type of message passes a test, fills a progress bar or sets a dim."""
 
 import contextlib
 import math
 import struct
+from bisect import bisect
+from itertools import pairwise
 
 from ledchips_ros.behaviors.status.condition import LastMessage
 from ledchips_ros.behaviors.status.fields import (
@@ -35,10 +37,10 @@ class Comparison:
             self.field = field = MessageField(kind, settings['field'])
         with about('equals'):
             self._equals = [_fitted(value, field) for value in settings.get('equals', [])]
-        self._limits: dict[str, float] = {}
-        for key in settings.keys() & {'above', 'below'}:
-            with about(key):
-                self._limits[key] = _number(settings[key], field)
+        with about('above'):
+            self._above = _number(settings['above'], field) if 'above' in settings else None
+        with about('below'):
+            self._below = _number(settings['below'], field) if 'below' in settings else None
         self._hysteresis: float = settings.get('hysteresis', 0.0)
         self.bar: MessageField | None = None
         if 'progress' in settings:
@@ -50,16 +52,11 @@ class Comparison:
         """Compare a value. The hysteresis favours the last result, which is `held`."""
         if self._equals:
             return any(_same(value, wanted) for wanted in self._equals)
-        if not self._limits:
-            return True
-        above, below = self._limits.get('above', -math.inf), self._limits.get('below', math.inf)
-        slack = held * self._hysteresis
-        number = float(value)
-        tests = [
-            number > limit - slack if key == 'above' else number < limit + slack
-            for key, limit in self._limits.items()
-        ]
-        return all(tests) if above < below else any(tests)
+        above, below, slack = self._above, self._below, self._hysteresis if held else 0.0
+        over = above is None or float(value) > above - slack
+        under = below is None or float(value) < below + slack
+        is_band = above is None or below is None or above < below
+        return over and under if is_band else over or under
 
 
 class ValueCondition(LastMessage[RosMessage]):
@@ -68,9 +65,15 @@ class ValueCondition(LastMessage[RosMessage]):
         self._settings = settings
         self._inverted: bool = settings['inverted']
         self._range: list[float] = settings.get('range', [0.0, 1.0])
+        has_limit = 'above' in settings or 'below' in settings
+        self._backlash: float = 0.0 if has_limit else settings.get('hysteresis', 0.0)
+        """How far the number behind a dim's curve must move to count."""
         self._kind: type[RosMessage] | None = None
         self._comparison: Comparison | None = None
         self._held = False
+        self._number = math.nan
+        self._found: bool | None = None
+        """Whether any message has had the item that the field names. None before the first."""
 
     def learn_type(self, kind: type[RosMessage]) -> None:
         """If the settings do not fit the type, `problem` says why."""
@@ -81,29 +84,62 @@ class ValueCondition(LastMessage[RosMessage]):
             except SettingError as error:
                 self.problem = str(error)
 
-    def judge(self, message: RosMessage) -> bool:
-        self.learn_type(type(message))
-        if self._comparison is None:
-            return False
-        self.problem, self._progress = '', math.nan
+    def hear(self, message: RosMessage, now: float) -> None:
+        """A message without the named item changes nothing, and does not put off the time-out."""
         try:
-            with about('field'):
-                value = self._comparison.field.read(message)
-            if bar := self._comparison.bar:
-                with about('progress'):
-                    self._progress = self._share(float(bar.read(message)))
-        except SettingError as error:
-            self.problem = str(error)
-            return False
+            super().hear(message, now)
+            self._found = True
+        except _ItemMissing:
+            self._found = bool(self._found)
+
+    def judge(self, message: RosMessage) -> bool | None:
+        if type(message) is not self._kind:
+            self.learn_type(type(message))
+        if (comparison := self._comparison) is None:
+            return None
+        key = 'field'
+        try:
+            value = comparison.field.read(message)
+            key = 'progress'
+            number = comparison.bar.read(message) if comparison.bar else math.nan
+        except InputError as error:
+            self.problem, self._progress = f'{key}: {error}', math.nan
+            return None
+        if value is None or number is None:
+            raise _ItemMissing
+        self.problem = ''
+        if comparison.bar:
+            if not abs(float(number) - self._number) <= self._backlash:
+                self._number = float(number)
+            self._progress = _place(self._number, self._range)
         if isinstance(value, float) and math.isnan(value):
-            return False
-        self._held = self._comparison.holds(value, self._held)
+            return None
+        self._held = comparison.holds(value, self._held)
         return self._held != self._inverted
 
-    def _share(self, number: float) -> float:
-        empty, full = self._range
-        share = (number - empty) / (full - empty)
-        return share if math.isnan(share) else min(max(share, 0.0), 1.0)
+    def advice(self, publishers: int) -> str:
+        if self._found is False:
+            paths = (self._settings[key] for key in ('field', 'progress') if key in self._settings)
+            return f'has had no message with {" and ".join(dict.fromkeys(paths))}'
+        return ''
+
+
+class _ItemMissing(Exception):
+    """A message is about other items, such as other joints."""
+
+
+def _place(number: float, points: list[float]) -> float:
+    """Return where a number lies from the first point, at 0, to the last, at 1.
+
+    The points count as evenly spaced, so that each one meets its factor of a dim's curve.
+    """
+    if math.isnan(number):
+        return math.nan
+    if points[0] > points[-1]:
+        return 1 - _place(number, points[::-1])
+    after = min(max(bisect(points, number), 1), len(points) - 1)
+    part = (number - points[after - 1]) / (points[after] - points[after - 1])
+    return (after - 1 + min(max(part, 0.0), 1.0)) / (len(points) - 1)
 
 
 def _fitted(value: Scalar, field: MessageField) -> Scalar:
@@ -191,23 +227,37 @@ def _type(value: object) -> str:
     return full_type_name(Text('a message type').parse(value))
 
 
+def _is_bar(settings: Values) -> bool:
+    return bool(settings.get('pattern', '').casefold() == 'progress')
+
+
 def _check(given: Values) -> Values:
     limits = [key for key in ('above', 'below') if key in given]
     compares = bool(limits) or 'equals' in given
     defaults = {'field': 'data' if compares else given.get('progress', 'data')}
-    if 'progress' in given or given.get('pattern', '').casefold() == 'progress':
+    if 'progress' in given or _is_bar(given):
         defaults |= {'pattern': 'progress', 'color': '', 'progress': given.get('field', 'data')}
+    curve = isinstance(given.get('dim'), list)
+    if curve:
+        defaults['progress'] = given.get('field', 'data')
     settings = defaults | dict(given)
     bar = 'progress' in settings
+    points = given.get('range', [0, 1])
+    count = len(given['dim']) if curve else 2
+    steps = [after - before for before, after in pairwise(points)]
+    in_order = all(step > 0 for step in steps) or all(step < 0 for step in steps)
     for key, wrong, problem in (
         ('equals', not (compares or bar), 'it is missing; give equals, above, below or progress'),
         ('equals', 'equals' in given and limits, 'it cannot be combined with above or below'),
         ('below', len(limits) == 2 and given['above'] == given['below'], 'it equals above'),
-        ('hysteresis', 'hysteresis' in given and not limits, 'it needs above or below'),
+        ('hysteresis', 'hysteresis' in given and not (limits or curve), 'it needs above or below'),
         ('inverted', given.get('inverted') and not compares, 'it needs equals, above or below'),
-        ('range', 'range' in given and not bar, 'it needs progress'),
-        ('range', len(set(given.get('range', (0, 1)))) != 2, 'give two different numbers'),
-        ('pattern', bar and settings['pattern'].casefold() != 'progress', 'a bar needs progress'),
+        ('range', 'range' in given and not bar, 'it needs progress, or a list under dim'),
+        ('range', not curve and len(points) != 2, 'give two different numbers'),
+        ('range', len(points) != count, f'give {count} numbers, one for each factor of dim'),
+        ('range', count == 2 and not in_order, 'give two different numbers'),
+        ('range', not in_order, 'each number must be above the one before it, or each below'),
+        ('pattern', bar and not curve and not _is_bar(settings), 'a bar needs progress'),
     ):
         if wrong:
             raise SettingError(key, problem)
@@ -220,7 +270,7 @@ def _check(given: Values) -> Values:
 
 _FIELD = Checked(_field, 'a field, such as a.b[0].c')
 _LIMIT = Checked(_limit, 'a number, or the name of a constant')
-_RANGE = ListOf(Number(-HUGE, HUGE), 2)
+_RANGE = ListOf(Number(-HUGE, HUGE))
 KIND = RuleKind(
     ValueCondition,
     reads=ANY_TYPE,
@@ -235,7 +285,7 @@ KIND = RuleKind(
         Setting('above', _LIMIT, None, 'The rule is active above this value.'),
         Setting('hysteresis', Number(0, HUGE), None, 'How far past its limit a value must return.'),
         Setting('progress', _FIELD, None, 'The field that fills a progress bar.'),
-        Setting('range', _RANGE, None, 'The values of an empty and a full bar.'),
+        Setting('range', _RANGE, None, 'The ends of a bar, or the points of a curve.'),
     ],
     check=_check,
 )
