@@ -8,6 +8,7 @@ from launch.actions import (
     DeclareLaunchArgument,
     GroupAction,
     IncludeLaunchDescription,
+    OpaqueFunction,
     SetEnvironmentVariable,
 )
 from launch.conditions import IfCondition
@@ -16,17 +17,23 @@ from launch_ros.actions import Node
 from launch_ros.substitutions import FindPackageShare
 
 from ledchips_ros.loopback import loopback_variables
+from ledchips_ros.rig.export import namespace_under
 
 
 def _shared(*parts):
     return PathJoinSubstitution([FindPackageShare('ledchips_ros'), *parts])
 
 
-def generate_launch_description():
-    namespace = LaunchConfiguration('namespace')
+def _nodes(context):
+    settings = context.launch_configurations
+    namespace = namespace_under(settings.get('ros_namespace', ''), settings['namespace'])
     ours = {'package': 'ledchips_ros', 'namespace': namespace, 'output': 'screen'}
-    rig = {'config': _shared('config', 'demo.yaml'), 'sim': 'true', 'namespace': namespace}
-    nodes = [
+    rig = {
+        'config': _shared('config', 'demo.yaml'),
+        'sim': 'true',
+        'namespace': settings['namespace'],
+    }
+    return [
         # The demo publishes an emergency stop and a flat battery, which no real robot should hear.
         *(SetEnvironmentVariable(name, value) for name, value in loopback_variables().items()),
         IncludeLaunchDescription(_shared('launch', 'rig.launch.py'), launch_arguments=rig.items()),
@@ -41,10 +48,13 @@ def generate_launch_description():
             condition=IfCondition(LaunchConfiguration('rviz')),
         ),
     ]
+
+
+def generate_launch_description():
     return LaunchDescription(
         [
             DeclareLaunchArgument('namespace', default_value='demo', description='Moves the rig.'),
             DeclareLaunchArgument('rviz', default_value='false', description='Open RViz too.'),
-            GroupAction(nodes),
+            GroupAction([OpaqueFunction(function=_nodes)]),
         ]
     )

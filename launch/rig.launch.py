@@ -22,7 +22,7 @@ from launch.utilities import perform_substitutions
 from launch_ros.actions import Node
 
 from ledchips_ros.nodes.stop import REFUSED
-from ledchips_ros.rig.export import parameter_file, with_trace
+from ledchips_ros.rig.export import namespace_under, parameter_file, with_trace
 from ledchips_ros.rig.file import SIMULATOR, load_rig
 
 RESPAWN_DELAY = 1.0
@@ -47,7 +47,7 @@ def _load(context):
     settings = context.launch_configurations
     rig = load_rig(
         settings['config'],
-        namespace=f'{settings.get(PUSHED_NAMESPACE, "")}/{settings["namespace"]}',
+        namespace=namespace_under(settings.get(PUSHED_NAMESPACE, ''), settings['namespace']),
         simulate=_is_on('sim', context),
         substitute=lambda text: perform_substitutions(context, parse_substitution(text)),
     )

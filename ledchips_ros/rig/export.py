@@ -32,6 +32,16 @@ def parameter_file(rig: Rig) -> str:
     return yaml.dump(nodes, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=math.inf)
 
 
+def namespace_under(pushed: str, namespace: str) -> str:
+    """Return where a launch file puts a rig: in `namespace`, below the pushed namespace.
+
+    A parent that declares an argument named `namespace` and pushes it, as Nav2's launch files do,
+    also hands it to the files that it includes. So a pushed namespace that ends with it is enough.
+    """
+    outer, inner = ([part for part in name.split('/') if part] for name in (pushed, namespace))
+    return '/' + '/'.join(outer if outer[-len(inner) :] == inner else outer + inner)
+
+
 def with_trace(rig: Rig) -> Rig:
     """Return the rig with `trace_bus` set on every chip."""
     trace = {'trace_bus': True}

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 import rclpy
 
-from ledchips_ros.rig.export import parameter_file, with_trace
+from ledchips_ros.rig.export import namespace_under, parameter_file, with_trace
 from ledchips_ros.rig.file import load_rig
 
 CONFIG = Path(__file__).parents[2] / 'config'
@@ -53,3 +53,23 @@ def test_trace_reaches_every_chip_and_no_other_node():
     rig = with_trace(load_rig(CONFIG / 'demo.yaml'))
     traced = [entry for entry in rig.entries if rig.parameters(entry).get('trace_bus')]
     assert traced == rig.chips != list(rig.entries)
+
+
+@pytest.mark.parametrize(
+    ('pushed', 'namespace', 'expected'),
+    [
+        ('/amr', 'amr', '/amr'),
+        ('/amr', '/amr/', '/amr'),
+        ('/fleet/amr', '/amr', '/fleet/amr'),
+        ('/site/fleet/amr', 'fleet/amr', '/site/fleet/amr'),
+        ('/fleet', '/amr', '/fleet/amr'),
+        ('/big_amr', 'amr', '/big_amr/amr'),
+        ('/amr', 'amr/lights', '/amr/amr/lights'),
+        ('/amr', '/', '/amr'),
+        ('/amr', '', '/amr'),
+        ('', 'amr', '/amr'),
+        ('', '', '/'),
+    ],
+)
+def test_a_namespace_that_is_pushed_and_given_is_applied_once(pushed, namespace, expected):
+    assert namespace_under(pushed, namespace) == expected
