@@ -2,6 +2,7 @@ import sys
 import unittest
 from pathlib import Path
 
+import pytest
 from std_msgs.msg import Bool
 
 from ledchips_ros.testing import RigProbe, launch_description
@@ -10,6 +11,7 @@ RIG = Path(__file__).with_name('rig.yaml')
 NODE = [sys.executable, Path(__file__).with_name('bumper_light.py')]
 
 
+@pytest.mark.launch_test
 def generate_test_description():
     return launch_description(RIG, NODE)
 
