@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from fcntl import ioctl
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, TypeVar
+from typing import TYPE_CHECKING, BinaryIO, Literal, TypeVar
 
 from ledchips_ros.bus.adapters import adapter_id
 from ledchips_ros.bus.link import BusUnavailable
@@ -31,6 +31,7 @@ _HIGHEST_LINE = 0xFFFF
 # From <linux/gpio.h>: a controller's number of lines, and a line's name, offset and flags.
 _GET_CHIP_INFO, _CHIP_INFO = 0x8044B401, struct.Struct('64xI')
 _GET_LINE_INFO, _LINE_INFO = 0xC100B405, struct.Struct('32s32xI4xQ176x')
+_GET_OLD_LINE_INFO, _OLD_LINE_INFO = 0xC048B402, struct.Struct('II32s32x')  # before Linux 5.10
 _USED = 1
 
 
@@ -39,7 +40,7 @@ class PinUnavailable(BusUnavailable):
 
 
 def parse_pin(value: object) -> str:
-    """Check `gpiochip0:17`, `/dev/gpiochip0:17` or a line's name, and return its usual form."""
+    """Check a line's name, `gpiochip0:17` or `/dev/gpiochip0:17`, and return its usual form."""
     text = value.strip() if isinstance(value, str) else ''
     chip, line = _split(text)
     if re.fullmatch(r'\d{1,4}', chip, re.ASCII):
@@ -53,8 +54,8 @@ def parse_pin(value: object) -> str:
         valid = 0 < len(line) <= _LONGEST_NAME and not mistyped
     if not (valid and text.isprintable()):
         raise InputError(
-            f'{quote(value)} is no GPIO line; give its controller and number, such as '
-            'gpiochip0:17, or its name ("gpioinfo" lists both)'
+            f'{quote(value)} is no GPIO line; give its name, such as GPIO17, or its controller '
+            'and number, such as gpiochip0:17 ("gpioinfo" lists both)'
         )
     return f'{chip}:{line}' if chip else str(line)
 
@@ -123,13 +124,28 @@ def _check_free(path: str, line: int | str) -> None:
     with open(path, 'rb', buffering=0) as controller:
         (count,) = _CHIP_INFO.unpack(ioctl(controller, _GET_CHIP_INFO, bytes(_CHIP_INFO.size)))
         for offset in [line] if isinstance(line, int) else range(count):
-            answer = ioctl(controller, _GET_LINE_INFO, _LINE_INFO.pack(b'', offset, 0))
-            name, _, flags = _LINE_INFO.unpack(answer)
+            name, flags = _line_info(controller, offset)
             if line in (offset, name.partition(b'\0')[0].decode(errors='replace')):
                 if flags & _USED:
                     raise OSError(errno.EBUSY, 'in use')
                 return
     raise LookupError(line)
+
+
+def _line_info(controller: BinaryIO, offset: int) -> tuple[bytes, int]:
+    """Return a line's name and flags."""
+    try:
+        answer = ioctl(controller, _GET_LINE_INFO, _LINE_INFO.pack(b'', offset, 0))
+        name, _, flags = _LINE_INFO.unpack(answer)
+    except OSError as error:
+        if error.errno != errno.EINVAL:  # no such line, or a kernel that does not know the request
+            raise
+        try:
+            answer = ioctl(controller, _GET_OLD_LINE_INFO, _OLD_LINE_INFO.pack(offset, 0, b''))
+        except OSError:
+            raise error from None
+        _, flags, name = _OLD_LINE_INFO.unpack(answer)
+    return name, flags
 
 
 class _Pin:
@@ -157,7 +173,13 @@ class _Pin:
 
         def request(named: str, line: int | str) -> 'GPIO':
             path = self._follow(named)
-            taken = kind(path, line, direction, edge=edge, bias=bias, label=CONSUMER)
+            try:
+                taken = kind(path, line, direction, edge=edge, bias=bias, label=CONSUMER)
+            except OSError as error:
+                if error.errno is not None:
+                    raise
+                # The kernel was not asked: python-periphery refuses a bias before Linux 5.5.
+                taken = kind(path, line, direction, edge=edge, bias='default', label=CONSUMER)
             self._controller = adapter_id(path)
             return taken
 

@@ -40,7 +40,7 @@ def common_settings(chip: Chip) -> list[Setting]:
 
     bus = Checked(bus_path, 'a bus, such as 1, /dev/i2c-1 or /dev/spidev0.0')
     output = Checked(lambda name: pick(name, chip.outputs, 'output'), 'an output of the chip')
-    line = Checked(parse_pin, "a GPIO line, such as gpiochip0:17, or a line's name")
+    line = Checked(parse_pin, "a GPIO line's name, such as GPIO17, or gpiochipN:LINE")
     return [
         fixed('type', Text(), chip.name, 'The chip.'),
         fixed('bus', bus, None, 'Where the chip is. A simulated one defaults to /dev/i2c-1.'),

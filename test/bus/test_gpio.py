@@ -50,7 +50,7 @@ def lines(tmp_path, monkeypatch):
     """gpiochip0 and gpiochip1 have eight lines each. Only gpiochip1 names one, and it is LED_EN."""
 
     class Line:
-        errors, interrupts, requests = {}, True, []
+        errors, interrupts, requests, kernel = {}, True, [], (6, 1)
 
         def __init__(self, path, line, direction, edge, bias, label):
             chip = Path(path).name
@@ -60,9 +60,12 @@ def lines(tmp_path, monkeypatch):
                 raise LookupError(line)
             if isinstance(line, int) and line >= 8:
                 fail(errno.EINVAL)
+            if bias != 'default' and Line.kernel < (5, 5):
+                raise OSError(None, 'Line bias configuration not supported by kernel version')
             if edge != 'none' and not Line.interrupts:
                 fail(errno.ENXIO)
             self.chip, self.level, self.events, self.gone = chip, direction != 'low', 0, False
+            self.edge, self.bias = edge, bias
             Line.requests.append(self)
 
         def read(self):
@@ -86,13 +89,18 @@ def lines(tmp_path, monkeypatch):
             fail(errno.EACCES)
         if request == 0x8044B401:  # GPIO_GET_CHIPINFO_IOCTL
             return bytes(64) + struct.pack('I', 8)
-        assert (request, len(argument)) == (0xC100B405, 256)  # GPIO_V2_GET_LINEINFO_IOCTL
-        (offset,) = struct.unpack_from('I', argument, 64)
+        # GPIO_GET_LINEINFO_IOCTL, and GPIO_V2_GET_LINEINFO_IOCTL
+        old = Line.kernel < (5, 10)
+        if (request, len(argument)) != ((0xC048B402, 72) if old else (0xC100B405, 256)):
+            fail(errno.EINVAL)
+        (offset,) = struct.unpack_from('I', argument, 0 if old else 64)
+        if offset >= 8:
+            fail(errno.EINVAL)
         name = b'LED_EN' if (chip, offset) == ('gpiochip1', 6) else b''
         used = Line.errors.get(chip) == errno.EBUSY
-        return (
-            struct.pack('64sIIQ176x', name, offset, 0, used) if offset < 8 else fail(errno.EINVAL)
-        )
+        if old:
+            return struct.pack('II64s', offset, used, name)
+        return struct.pack('64sIIQ176x', name, offset, 0, used)
 
     monkeypatch.setattr(gpio, 'ioctl', ioctl)
     for name in ('gpiochip0', 'gpiochip1'):
@@ -177,3 +185,21 @@ def test_without_the_library_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, 'periphery', None)
     with pytest.raises(PinUnavailable, match=r'apt install python3-periphery.*pip install python-'):
         OutputPin('gpiochip0:17').open()
+
+
+@pytest.mark.parametrize(('kernel', 'bias'), [((4, 9), 'default'), ((5, 5), 'pull_up')])
+@pytest.mark.parametrize(('interrupts', 'edge'), [(True, 'both'), (False, 'none')])
+def test_an_input_has_a_pull_up_where_the_kernel_offers_one(lines, kernel, bias, interrupts, edge):
+    lines.kernel, lines.interrupts = kernel, interrupts
+    assert InputPin('LED_EN').level()
+    assert [(line.edge, line.bias) for line in lines.requests] == [(edge, bias)]
+
+
+def test_a_line_is_looked_up_on_a_kernel_with_only_the_first_interface(lines):
+    lines.kernel = (4, 9)
+    look_up('LED_EN')
+    with pytest.raises(PinUnavailable, match='has no such line'):
+        look_up('gpiochip0:8')
+    lines.errors['gpiochip1'] = errno.EBUSY
+    with pytest.raises(PinUnavailable, match='holds it'):
+        look_up('LED_EN')
