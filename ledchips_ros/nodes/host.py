@@ -13,7 +13,7 @@ from rclpy.task import Future
 
 from ledchips_ros.errors import InputError, LedchipsError
 from ledchips_ros.nodes.base import Hosted
-from ledchips_ros.nodes.compat import replies, wheels
+from ledchips_ros.nodes.compat import cyclone, replies, wheels
 from ledchips_ros.nodes.compat.executor import make_executor, spin_until
 from ledchips_ros.nodes.kinds import node_factory
 from ledchips_ros.nodes.stop import Crash, StopSignal
@@ -73,7 +73,7 @@ class Host:
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         if isinstance(error, Exception) and not isinstance(error, LedchipsError | BrokenPipeError):
-            self.stop.fail(error)
+            self.stop.fail(cyclone.explained(error))
         newest_first = self.nodes[::-1]
         steps: list[Callable[[], object]] = [
             *(node.stop for node in newest_first),

@@ -24,8 +24,9 @@ Linux may give a signal to any thread, as it does when two come at once. That wa
 class Crash(LedchipsError):
     """An unexpected exception has stopped the process."""
 
-    def __init__(self, error: Exception) -> None:
-        super().__init__(printable(f'stopped by {type(error).__name__}: {error}'))
+    def __init__(self, error: Exception, advice: str = '') -> None:
+        cause = printable(f'stopped by {type(error).__name__}: {error}')
+        super().__init__(f'{cause}. {advice}' if advice else cause)
         self.traceback = ''.join(traceback.format_exception(error)).rstrip()
 
 

@@ -1,6 +1,5 @@
 """What people and their own nodes use: the client, the command line and the markers."""
 
-import subprocess
 import time
 
 import pytest
@@ -9,7 +8,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from ledchips_ros.client import LightClient
 from ledchips_ros.testing.graph import PATIENCE
-from support.processes import executable
+from support.processes import run_ledchips
 
 RIG = """
 /**/front:
@@ -22,9 +21,7 @@ RIG = """
 
 
 def ledchips(rig, *words):
-    command = [executable('ledchips'), *words, '--namespace', rig.rig.namespace]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=4 * PATIENCE)
-    return done.returncode, done.stdout + done.stderr
+    return run_ledchips(*words, '--namespace', rig.rig.namespace)
 
 
 def test_the_client_sets_plays_and_releases(rig):

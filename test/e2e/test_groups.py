@@ -2,7 +2,6 @@
 
 import math
 import signal
-import subprocess
 import time
 from functools import partial
 
@@ -20,7 +19,7 @@ from ledchips_ros.client import LightClient
 from ledchips_ros.msg import Keyframe, LightStates, Pattern, VehicleSignals
 from ledchips_ros.nodes.clients import client
 from ledchips_ros.testing.graph import PATIENCE, Graph
-from support.processes import executable
+from support.processes import executable, run_ledchips
 from support.scenarios import Scenario
 from support.stderr import recorded_stderr
 
@@ -78,9 +77,7 @@ def states(rig, group):
 
 
 def ledchips(rig, *words):
-    command = [executable('ledchips'), *words, '--namespace', rig.rig.namespace]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=4 * PATIENCE)
-    return done.stdout + done.stderr
+    return run_ledchips(*words, '--namespace', rig.rig.namespace)[1]
 
 
 def test_a_colour_reaches_every_member_with_its_source_and_priority(rig):

@@ -1,5 +1,6 @@
 """Our real executables as subprocesses."""
 
+import re
 import signal
 import subprocess
 import tempfile
@@ -14,6 +15,14 @@ from ledchips_ros.testing.graph import PATIENCE
 
 def executable(name):
     return str(Path(get_package_prefix('ledchips_ros'), 'lib', 'ledchips_ros', name))
+
+
+def run_ledchips(*words):
+    """Return the command's exit status, and its output less Cyclone DDS's remark on loopback."""
+    command = [executable('ledchips'), *words]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=4 * PATIENCE)
+    remark = r'.* is not multicast-capable: disabling multicast\n'
+    return done.returncode, done.stdout + re.sub(remark, '', done.stderr)
 
 
 def preloadable(name, folder):
