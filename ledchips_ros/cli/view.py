@@ -50,7 +50,11 @@ def show(look: Look, stop: StopSignal, duration: float | None, plan: bool = Fals
     with (
         # With PYTHONUNBUFFERED, Ctrl-C could cut the write that gives the cursor back.
         open(sys.stdout.fileno(), 'w', encoding=sys.stdout.encoding, closefd=False) as screen,
-        Live(console=Console(file=screen), auto_refresh=False) as live,
+        Live(
+            console=Console(file=screen),
+            auto_refresh=False,
+            redirect_stderr=sys.stderr.isatty(),  # then its lines go above the picture
+        ) as live,
     ):
         for _ in frames():
             if (seen := look()) != drawn:

@@ -74,7 +74,7 @@ def common_settings(chip: Chip) -> list[Setting]:
         fixed(f'{ANSWERS}.*', Text('an answer'), None, 'How the simulated chip behaves.'),
         fixed('allow_raw_writes', Boolean(), False, 'Enables ~/write_registers.'),
         fixed('allow_eeprom_commit', Boolean(), False, 'Lets ~/write_eeprom burn an image.'),
-        fixed('markers.*.frame', Text('a TF frame'), None, "A light's frame, for the simulator."),
+        fixed('markers.*.frame', Text('a TF frame'), None, "The frame of a light's marker."),
         fixed('markers.*.position', ListOf(Number(-1e4, 1e4, 'm'), 3), None, 'Its x, y and z.'),
         fixed('markers.*.size', Number(0.001, 100, 'm'), None, 'Its diameter.'),
         fixed('markers.*.color', Checked(hex_color, 'a colour'), None, 'A one-colour LED.'),

@@ -74,3 +74,11 @@ def test_a_bad_argument_gets_one_sentence(command, message, capsys):
     assert main(command.split()) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line
+
+
+@pytest.mark.parametrize(
+    ('name', 'meant'),
+    [('frnt/rgb', 'front/rgb'), ('rgb', 'front/rgb'), ('frnt', 'front'), ('rnig', 'ring')],
+)
+def test_a_name_that_is_not_there_leads_to_the_nearest(name, meant):
+    assert Sight([LIGHT], [], [('ring', [LIGHT])]).hint(name) == f'did you mean {meant!r}?'

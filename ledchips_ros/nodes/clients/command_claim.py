@@ -7,8 +7,8 @@ from typing import TypeVar
 
 from rclpy.duration import Duration
 
-from ledchips_ros.errors import InputError, LedchipsError, pick, printable, suggest
-from ledchips_ros.lighting.requests import ALL, Request, seen_from
+from ledchips_ros.errors import InputError, LedchipsError, pick, printable
+from ledchips_ros.lighting.requests import ALL, Request, join_light, seen_from
 from ledchips_ros.msg import Color, LightState, Pattern
 from ledchips_ros.nodes.clients.messages import to_message
 from ledchips_ros.nodes.clients.watch import WatchNode
@@ -90,8 +90,7 @@ class CommandClaim:
             return replace(request, node=name, lights=lights)
 
         def missing() -> str:
-            found = self._node.states()
-            hint = suggest(name, found) if found else 'is the rig running in this ROS domain?'
+            hint = self._node.sight().hint(join_light(name, request.lights[0]).rstrip('/'))
             what = 'group' if ALL in request.lights else 'chip node'
             return f'there is no {what} {name} in {namespace}; {hint}'
 

@@ -11,6 +11,7 @@ from rclpy.qos import QoSProfile
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ledchips_ros.chips.findings import FaultCode
+from ledchips_ros.errors import suggest
 from ledchips_ros.lighting.color import Rgb
 from ledchips_ros.lighting.requests import path_of
 from ledchips_ros.msg import Fault, FaultStatus, LightState, LightStates
@@ -46,6 +47,19 @@ class Sight(NamedTuple):
     faults: list[str]
     groups: Sequence[tuple[str, list[Light]]] = ()
     """The name of each group, with its members in their order."""
+
+    def names(self) -> list[str]:
+        """List the lights and groups."""
+        return [*(light.name for light in self.lights), *(name for name, _ in self.groups)]
+
+    def hint(self, name: str) -> str:
+        """Point from a name that is not here to the nearest light, chip node or group that is."""
+        if not (names := self.names()):
+            return 'is the rig running in this ROS domain?'
+        # A light whose node was left out, or a name that lacks its namespace.
+        endings = [known for known in names if known.casefold().endswith(f'/{name.casefold()}')]
+        nodes = [posixpath.dirname(light.name) for light in self.lights]
+        return suggest(endings[0] if endings else name, [*names, *nodes])
 
     def only(self, names: Sequence[str]) -> 'Sight':
         """Keep these lights, the lights of these nodes, and these groups with their members."""

@@ -7,22 +7,19 @@ from collections.abc import Mapping
 from rcl_interfaces.msg import ParameterEvent
 from rclpy.node import Node
 from rclpy.qos import qos_profile_parameter_events
-from visualization_msgs.msg import Marker, MarkerArray
+from visualization_msgs.msg import MarkerArray
 
 from ledchips_ros.chips.model import Output
-from ledchips_ros.lighting.color import from_levels, parse_color
+from ledchips_ros.lighting.color import from_levels
 from ledchips_ros.nodes.base import steady_timer
 from ledchips_ros.nodes.clients.pin_levels import PARAMETER_EVENTS, PinLevels
 from ledchips_ros.nodes.compat.events import MatchedPublishers
-from ledchips_ros.settings import Values, group
+from ledchips_ros.nodes.markers import REPEAT_TIME, LightMarker
+from ledchips_ros.settings import Values
 from ledchips_ros.sim.server import Server
 
 FRAME_TIME = 0.025  # less than the shortest flash of the pattern library
-REPEAT_TIME = 1.0
 SCREEN_GAMMA = 2.2
-DEFAULT_FRAME = 'base_link'
-DEFAULT_SIZE = 0.05
-SPACING = 0.1  # of the lights that have no position: a row for each chip
 
 
 class Markers:
@@ -64,7 +61,7 @@ class Markers:
             changed |= self._chip(name).paint(self._server.board.devices[name].outputs)
         if changed or time.monotonic() - self._published_at >= REPEAT_TIME:
             self._published_at = time.monotonic()
-            markers = [marker for chip in self._chips.values() for marker in chip.markers.values()]
+            markers = [m.message for chip in self._chips.values() for m in chip.markers.values()]
             self._publisher.publish(MarkerArray(markers=markers))
 
 
@@ -72,21 +69,10 @@ class _ChipMarkers:
     def __init__(self, name: str, values: Values, row: int) -> None:
         self._levels = PinLevels(values)
         self._pins: Mapping[str, Output] = {}
-        self._tints = {}
-        self.markers = {}
-        placed = {key.casefold(): value for key, value in group(values, 'markers').items()}
-        for column, light in enumerate(self._levels.lights):
-            given = group(placed, light.casefold())
-            self._tints[light] = parse_color(given.get('color', 'white'))
-            marker = Marker(ns=f'{name}/{light}', type=Marker.SPHERE, frame_locked=True)
-            marker.header.frame_id = given.get('frame', DEFAULT_FRAME)
-            place, size = marker.pose.position, given.get('size', DEFAULT_SIZE)
-            place.x, place.y, place.z = given.get(
-                'position', (-row * SPACING, -column * SPACING, 0.0)
-            )
-            marker.scale.x = marker.scale.y = marker.scale.z = size
-            marker.color.a = 1.0
-            self.markers[light] = marker
+        self.markers = {
+            light: LightMarker(name, light, values, row, column)
+            for column, light in enumerate(self._levels.lights)
+        }
 
     def follow(self, event: ParameterEvent) -> None:
         self._levels.follow(event)
@@ -99,7 +85,5 @@ class _ChipMarkers:
         self._pins = pins
         for light in self._levels.lights:
             levels = tuple(min(level, 1.0) for level in self._levels.of(light, pins))
-            parts = zip(from_levels(levels, SCREEN_GAMMA), self._tints[light], strict=True)
-            color = self.markers[light].color
-            color.r, color.g, color.b = (part * tint for part, tint in parts)
+            self.markers[light].paint(from_levels(levels, SCREEN_GAMMA))
         return True
