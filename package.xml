@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>ledchips_ros</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>ROS 2 nodes and a simulator for the TI LP5562, LP55281, LP5520, LP5526 and LP8545 LED drivers.</description>
   <maintainer email="maintainers@users.noreply.ledchipsros.example">Ledchipsros maintainers</maintainer>
   <license file="LICENSE">Apache-2.0</license>
@@ -41,6 +41,7 @@
   <test_depend>launch_testing</test_depend>
   <test_depend>launch_testing_ament_cmake</test_depend>
   <test_depend>python3-hypothesis</test_depend>
+  <test_depend>python3-jsonschema</test_depend>
   <test_depend>python3-matplotlib</test_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>test_msgs</test_depend>

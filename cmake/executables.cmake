@@ -9,6 +9,9 @@ function(install_executable folder name module call)
   else()
     set(header "#!${Python3_EXECUTABLE}\n")
   endif()
+  if(name STREQUAL "ledchips") # for argcomplete's global hook, which runs whatever has this line
+    string(APPEND header "# PYTHON_ARGCOMPLETE_OK\n")
+  endif()
   set(script "${PROJECT_BINARY_DIR}/executables/${folder}/${name}")
   configure_file(cmake/executable.in "${script}" @ONLY FILE_PERMISSIONS
     OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
@@ -17,6 +20,7 @@ endfunction()
 
 install_executable(bin ledchips ledchips_ros.cli "main()")
 install_executable(lib/${PROJECT_NAME} ledchips ledchips_ros.cli "main()")
+ament_environment_hooks("${PROJECT_SOURCE_DIR}/cmake/completion.bash")
 
 set(chips_dir "${PROJECT_SOURCE_DIR}/${PROJECT_NAME}/chips")
 file(GLOB chips CONFIGURE_DEPENDS RELATIVE "${chips_dir}" "${chips_dir}/lp*/driver.py")

@@ -36,18 +36,26 @@ class _ShowVersion(argparse.Action):
         parser.exit()
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv)
+def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog='ledchips', description='Lighting on TI LED drivers.')
     parser.add_argument('--version', action=_ShowVersion, nargs=0, help='show the version and exit')
     verbs = parser.add_subparsers(title='verbs', metavar='VERB', required=True)
     for name, summary in VERBS.items():
         verb = verbs.add_parser(name, help=summary, description=summary)
-        if words[:1] == [name]:  # import no other verb: most need no ROS, and should start fast
+        if name in words[:1]:  # import no other verb: most need no ROS, and should start fast
             module = import_module(f'{__name__}.{name}')
             module.add_arguments(verb)
             verb.set_defaults(run=module.run)
-    args = parser.parse_args(words or ['--help'])
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if '_ARGCOMPLETE' in os.environ:  # the shell asks for completions
+        from ledchips_ros.cli.completion import complete
+
+        complete(_parser(os.environ.get('COMP_LINE', '').split()[1:]))
+    words = list(sys.argv[1:] if argv is None else argv)
+    args = _parser(words).parse_args(words or ['--help'])
     try:
         status = int(args.run(args) or 0)
         sys.stdout.flush()

@@ -11,7 +11,7 @@ from ledchips_ros.lighting.color import share, typed_color
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_claim(parser, 'PATTERN', 'a name that the node knows, such as breathe')
-    parser.add_argument('--color', '--colour', default='off', help='tint it')
+    parser.add_argument('--color', '--colour', default='off', metavar='COLOUR', help='tint it')
     parser.add_argument('--period', type=duration, default=0.0, metavar='S', help='of one cycle')
     parser.add_argument('--repeat', type=int, default=0, metavar='N', help='end after N cycles')
     parser.add_argument('--progress', type=float, metavar='P', help='of a bar, from 0 to 1')

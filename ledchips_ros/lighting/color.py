@@ -59,10 +59,16 @@ def _parse_text(text: str) -> Rgb:
         from PIL import ImageColor
 
         if name not in ImageColor.colormap:
-            hint = suggest(name, [*_COMMON, *ImageColor.colormap])
+            hint = suggest(name, color_names())
             raise InputError(f'unknown colour {quote(text)}; {hint}')
         red, green, blue = ImageColor.getrgb(name)[:3]
     return red / 255, green / 255, blue / 255
+
+
+def color_names() -> list[str]:
+    from PIL import ImageColor
+
+    return list({**_COMMON, **ImageColor.colormap})
 
 
 def hex_color(value: object) -> str:
