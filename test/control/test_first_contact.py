@@ -3,6 +3,8 @@
 import pytest
 
 from ledchips_ros import chips
+from ledchips_ros.bus.link import BusError, ChipReset
+from ledchips_ros.chips.pins import Enable, EnablePin
 from ledchips_ros.control.config import check_chip
 from ledchips_ros.control.controller import Controller
 from ledchips_ros.errors import InputError, SettingError
@@ -127,6 +129,16 @@ def test_the_enable_pin_is_the_last_resort_of_recovery(chip):
     bench.chip.inject('bus_error', active=False)
     bench.run(1)
     assert (lit(bench), bench.faults()) == (True, [])
+
+
+def test_a_second_outage_gets_the_enable_pin_as_soon_as_the_first():
+    bench = white('lp5562', enable_pin=PIN)
+    for outage in (1, 2):
+        bench.chip.inject('bus_error')
+        bench.run(3)
+        assert len(bench.notices) == outage
+        bench.chip.inject('bus_error', active=False)
+        bench.run(1)
 
 
 def test_the_enable_pin_is_tried_once_a_minute_in_a_long_outage():
@@ -264,6 +276,41 @@ def test_the_enable_pin_identifies_a_chip_that_reads_like_a_port_expander(chip, 
     assert bench.faults() == ['WRONG_CHIP']
     assert 'as far as is safe to ask' in bench.controller.supervisor.problem
     assert white(chip, enable_pin=PIN).faults() == []
+
+
+def test_a_stranger_does_not_make_the_enable_pin_pulse_again_and_again(monkeypatch):
+    """The line may reset other chips too."""
+    bench, levels = Bench('lp5520', start=False, enable_pin=PIN), []
+    monkeypatch.setattr(bench.driver.enable._line, 'set', levels.append)
+    bench.board.remove(bench.chip)
+    bench.board.add_neighbour(Pcf8574(0x5A), 0x20)
+    bench.controller.activate()
+    bench.run(5)
+    assert (levels.count(False), bench.notices) == (1, [])
+
+
+def test_an_enable_line_that_fails_is_closed_so_that_it_can_be_taken_again():
+    class Unplugged:
+        closed = False
+
+        def set(self, level):
+            raise BusError('the adapter has gone')
+
+        def close(self):
+            self.closed = True
+
+    line = Unplugged()
+    with pytest.raises(BusError):
+        Enable(line, EnablePin('EN', 0.001, 0.001), Board().clock).switch_on()
+    assert line.closed
+
+
+@every_chip
+def test_the_audit_does_not_take_a_reset_for_a_foreign_write(chip):
+    bench = white(chip)
+    bench.chip.inject('power_cycle')
+    with pytest.raises(ChipReset):
+        bench.driver.foreign_write()
 
 
 def test_a_port_expander_does_not_pass_by_the_enable_pin():

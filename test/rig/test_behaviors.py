@@ -156,6 +156,16 @@ def test_inner_groups_take_their_place_and_a_shared_light_keeps_its_first(load):
     assert members_of(rig.entries[1], rig) == ['/front/white', '/front/RGB']
 
 
+def test_groups_nest_16_deep(load):
+    def nested(depth):
+        outer = {f'g{n}': f'g{n + 1}' for n in range(1, depth)}
+        return FRONT + groups(**outer, **{f'g{depth}': 'front/rgb'})
+
+    assert load(nested(16)).entries
+    with pytest.raises(InputError, match='g1: members: groups nest deeper than the limit of 16'):
+        load(nested(17))
+
+
 def test_the_lights_of_inner_groups_count_towards_the_limit(load):
     def rig(count):
         lights = [f'far/l{n}' for n in range(count)]
@@ -178,7 +188,8 @@ def test_the_lights_of_inner_groups_count_towards_the_limit(load):
     ],
 )
 def test_the_rig_tells_a_group_from_a_light(load, name, meant):
-    others = groups(**dict.fromkeys(['arm/ring', 'front/ring', 'front/rgb'], '/front/white'))
+    names = ['arm/ring', 'front/ring', 'front/rgb', 'rear/rgb']
+    others = groups(**dict.fromkeys(names, '/front/white'))
     body = f'rules: {{it: {{when: battery, lights: {name}}}}}, remote_nodes: [/other/ring, rear]'
     rig = load(behavior('status', body) + others)
     assert rig.parameters(rig.entries[1])['rules.it.lights'] == [meant]

@@ -112,6 +112,8 @@ def test_a_mistake_names_the_file_the_key_and_the_fix(load, old, new, message):
             'rear: address: front is at 0x31 on /dev/i2c-1 too',
         ),
         (CLEAN + CLEAN.replace('/**/', '').replace('0x31', '0x32'), 'the same node name'),
+        (CLEAN.replace('front', 'simulator'), "a node cannot be named 'simulator'"),
+        (CLEAN + '/**/front: {ros__parameters: {type: lp5562, address: 0x32}}', 'rename one'),
         ('', 'it is empty'),
         ('other:\n  ros__parameters: {a: 1}', 'it starts no node'),
     ],
@@ -129,11 +131,46 @@ def test_a_broken_file(load, text, message):
         ('/robot/front', '', '/robot/front'),
         ('/robot/front', 'robot', '/robot/front'),
         ('/left/front', 'robot', '/robot/left/front'),
+        ('/robot2/front', 'robot', '/robot/robot2/front'),
     ],
 )
 def test_a_namespace_moves_the_rig(load, key, namespace, path):
     rig = load(CLEAN.replace('/**/front', key), namespace=namespace)
     assert (rig.entries[0].path, rig.device_name(rig.entries[0])) == (path, 'front')
+
+
+def test_a_name_has_at_most_128_characters(load):
+    assert load(CLEAN.replace('front', 'f' * 128)).entries[0].name == 'f' * 128
+    with pytest.raises(InputError, match='no ROS name; use up to 128'):
+        load(CLEAN.replace('front', 'f' * 129))
+
+
+def lp5562s(*bodies):
+    return ''.join(
+        f'/**/chip{n}: {{ros__parameters: {{type: lp5562, {body}}}}}\n'
+        for n, body in enumerate(bodies)
+    )
+
+
+def test_a_warning_that_concerns_several_nodes_is_given_once(load):
+    shared = '/**: {ros__parameters: {current_ma: 900}}\n'
+    (warning,) = load(shared + lp5562s('bus: 1', 'bus: 2')).warnings
+    assert "left for other packages' nodes" in warning
+
+
+def test_a_link_to_a_bus_is_that_bus(load, tmp_path):
+    (tmp_path / 'i2c-lights').symlink_to('/dev/i2c-1')
+    with pytest.raises(InputError, match='chip0 is at 0x30 on /dev/i2c-1 too; give each its own'):
+        load(lp5562s('bus: 1', f'bus: {tmp_path}/i2c-lights'))
+
+
+def test_a_simulated_chip_may_have_the_address_of_a_real_one(load):
+    assert len(load(lp5562s('bus: 1', 'bus: 1, simulate: true')).chips) == 2
+
+
+def test_a_gpio_line_is_compared_with_those_of_all_earlier_chips(load):
+    with pytest.raises(InputError, match='GPIO17 is the enable_pin of chip0 too'):
+        load(lp5562s('bus: 1, enable_pin: GPIO17', 'bus: 2', 'bus: 3, enable_pin: GPIO17'))
 
 
 @pytest.mark.parametrize('key', ['simulate', 'Simulate'])

@@ -262,3 +262,14 @@ def test_a_blank_eeprom_is_not_lit_from_until_an_image_is_written(erased):
 def test_a_load_above_the_boosts_rating_is_a_warning(settings, complaint):
     warnings = Bench('lp5520', start=False, **settings).driver.warnings()
     assert [complaint in warning for warning in warnings] == [True] * bool(complaint)
+
+
+def test_a_brown_out_is_never_read_as_a_temperature():
+    for transfer in range(6):
+        bench = Bench('lp5520', temperature={'enable': True}, sensor_rate_hz=4)
+        readings = listen(bench)
+        bench.run(1)
+        bench.chip.glitch('power_cycle', transfer)
+        bench.run(1)
+        assert bench.faults(latched=True) == ['CHIP_RESET']
+        assert readings and all(abs(celsius - 25) < 2 for _, celsius in readings)

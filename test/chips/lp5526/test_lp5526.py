@@ -334,3 +334,13 @@ def test_a_start_that_was_cut_short_is_not_taken_for_a_wrong_layout():
         bench.new_node()
         bench.controller.activate()
         assert bench.faults() == [], after
+
+
+def test_a_dim_colour_never_lights_at_the_step_of_an_earlier_one():
+    bench = Bench('lp5526', current_ma={'R': 50.2}, gamma=1)
+    bench.color('red')
+    bench.color('black')
+    bench.watch()
+    bench.color('red', brightness=0.02)
+    currents = {pins['R'].current_ma for _, pins in bench.changes if pins['R'].duty}
+    assert len(currents) == 1 and max(currents) < 50

@@ -155,6 +155,11 @@ def test_a_flash_keeps_to_max_current_ma():
     assert total(bench.chip.outputs) == approx(FULL_MA / 2, 0.001)
 
 
+def test_the_pin_cannot_trigger_a_flash_one_step_above_the_limit():
+    with pytest.raises(InputError, match='above max_current_ma'):
+        flash(Bench('lp5526', max_current_ma=50), pin_triggered=True)
+
+
 def test_a_flash_in_switch_mode():
     bench = Bench('lp5526', rgb={'mode': 'switch', 'ballast_current_ma': 40})
     bench.watch()

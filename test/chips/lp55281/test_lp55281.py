@@ -226,6 +226,34 @@ def aled_at(bench, millivolts):
     return pin.duty * pin.current_ma
 
 
+def test_an_spi_bus_that_floats_high_is_a_fault(monkeypatch):
+    bench = Bench('lp55281', bus=SPI, fault_poll_hz=1)
+    bench.run(0.5)
+    monkeypatch.setattr(bench.chip, 'exchange', lambda sent: b'\xff' * len(sent))
+    bench.run(1)
+    assert bench.faults() == ['WRONG_CHIP']
+
+
+def test_the_forward_voltages_of_the_led_test_must_span_a_range():
+    bench = Bench('lp55281')
+    with pytest.raises(InputError, match='min_forward_voltage: it must be below'):
+        bench.configure(led_test={'min_forward_voltage': 3.0, 'max_forward_voltage': 3.0})
+
+
+def test_an_led_test_that_a_killed_node_left_running_is_ended():
+    bench = Bench('lp55281', start=False)
+    bench.board.smbus().write_byte_data(0x4C, 0x12, 0x10)  # EN_LTEST
+    bench.controller.activate()
+    assert held(bench, 0x12) == '00'
+
+
+def test_darkening_takes_aled_from_the_audio():
+    bench = Bench('lp55281', audio={'sync': True})
+    assert aled_at(bench, 400) > 0
+    bench.driver.darken()
+    assert bench.chip.outputs['ALED'].duty * bench.chip.outputs['ALED'].current_ma == 0
+
+
 def test_aled_follows_the_audio_by_table_6():
     plain = {'audio_response': 'linear', 'audio_filter': 'first_order', 'agc_gain': 'highest'}
     bench = Bench('lp55281', answers=plain, audio={'sync': True, 'gain_db': -31})

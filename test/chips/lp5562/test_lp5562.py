@@ -203,6 +203,7 @@ def test_a_dump_swallows_no_interrupt():
         (0x70, b'\x00\x00', 'no register 0x71'),
         (0x04, b'\xff\xc9', 'max_current_ma'),
         (0x01, b'\x10', 'load_program'),
+        (0x01, b'\x20', 'load_program'),
         (0x02, b'', 'no bytes'),
     ],
 )
@@ -212,3 +213,21 @@ def test_a_refused_raw_write_sends_nothing(address, data, reason):
     with pytest.raises(InputError, match=reason):
         bench.driver.write_raw(address, data)
     assert bench.writes() == []
+
+
+@pytest.mark.parametrize('fine_dimming', [False, True])
+def test_a_current_from_a_raw_write_holds_for_the_next_colour(fine_dimming):
+    bench = Bench('lp5562', current_ma={'R': 20}, fine_dimming=fine_dimming)
+    bench.controller.perform(lambda: bench.driver.write_raw(0x07, b'\x32'))
+    bench.color('red')
+    assert bench.chip.outputs['R'] == (1, 5)
+
+
+def test_a_device_whose_address_does_not_increment_is_no_lp5562(monkeypatch):
+    def read(address, length):
+        return bytes([address == 0x08]) * length
+
+    bench = Bench('lp5562', start=False)
+    monkeypatch.setattr(bench.chip.model, 'read', read)
+    bench.controller.activate()
+    assert (bench.faults(), bench.writes()) == (['WRONG_CHIP'], [])

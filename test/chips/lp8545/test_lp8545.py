@@ -29,6 +29,24 @@ def test_a_bare_rig_lights_and_keeps_the_factory_image():
     assert bench.chip.model.eeprom.burns == 0
 
 
+@pytest.mark.parametrize(('byte', 'ours'), [(0xF8, True), (0xFF, True), (0xF4, False)])
+def test_every_revision_is_an_lp8545(byte, ours):
+    bench = Bench('lp8545', start=False)
+    bench.chip.model.registers.bytes[0x03] = byte  # REV is bits 2 to 0
+    bench.controller.activate()
+    assert bench.faults() == ([] if ours else ['WRONG_CHIP'])
+
+
+def test_a_higher_current_code_is_written_after_its_lower_scale():
+    """With 8 kΩ on ISET the scale is 92 mA, so the code for 20 of 30 mA would give 61 mA."""
+    bench = Bench('lp8545', iset_resistor_ohm=8000, current_ma=20)
+    bench.color('white')
+    bench.writes()
+    bench.configure(use_iset_resistor=False)
+    (first, _), last = bench.writes()
+    assert (first, last) == (0xA1, (0xA0, 'AA'))
+
+
 def test_a_boards_own_image_is_kept_and_reads_back():
     bench = Bench('lp8545', start=False)
     bench.chip.model.eeprom.stored[:] = own = bytes.fromhex('AA 21 0F 03 C8 1F 00 00')

@@ -146,3 +146,14 @@ def test_what_cannot_work_is_explained(tmp_path):
     driver = calibrated().driver
     with pytest.raises(InputError, match='replaces the table'):
         driver.try_image(driver.layout.whole(bytes(128)))
+
+
+@pytest.mark.parametrize('levels', [(1.0, 0.1), (0.1, 1.0), (0.6, 0.25), (0.25, 0.6)])
+def test_a_step_of_brightness_never_overshoots(levels):
+    bench = calibrated()
+    ends = []
+    for level in levels:
+        bench.changes.clear()
+        bench.color('white', brightness=level)
+        ends += bench.duty('G')
+    assert max(pins['G'].duty for _, pins in bench.changes) <= max(ends)
