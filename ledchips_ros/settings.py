@@ -154,6 +154,8 @@ class Checked(Kind):
 
     check: Callable[[Any], Any]
     what: str
+    choices: tuple[str | int, ...] = ()
+    """All that it accepts, if that can be listed. Editors offer these."""
 
     def parse(self, value: object) -> Any:
         return self.check(value)

@@ -12,6 +12,7 @@ from ledchips_ros.nodes.stop import exit_status
 VERBS = {
     'run': "host a rig's nodes in one process",
     'check': 'validate a rig file, and start nothing',
+    'schema': 'print a JSON Schema of rigs or pattern files, for an editor',
     'doctor': 'check the boards of a rig, and say why a chip does not work',
     'demo': 'show a simulated vehicle in the terminal',
     'watch': 'show a running rig in the terminal',

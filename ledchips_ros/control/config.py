@@ -39,14 +39,16 @@ def common_settings(chip: Chip) -> list[Setting]:
     """Return the settings that every chip node has."""
 
     bus = Checked(bus_path, 'a bus, such as 1, /dev/i2c-1 or /dev/spidev0.0')
-    output = Checked(lambda name: pick(name, chip.outputs, 'output'), 'an output of the chip')
+    output = Checked(
+        lambda name: pick(name, chip.outputs, 'output'), 'an output of the chip', chip.outputs
+    )
     line = Checked(parse_pin, "a GPIO line's name, such as GPIO17, or gpiochipN:LINE")
     return [
         fixed('type', Text(), chip.name, 'The chip.'),
         fixed('bus', bus, None, 'Where the chip is. A simulated one defaults to /dev/i2c-1.'),
         fixed(
             'address',
-            Checked(chip.parse_address, 'a 7-bit address'),
+            Checked(chip.parse_address, 'a 7-bit address', chip.addresses),
             chip.addresses[0],
             "On I2C. The default is the chip's first.",
         ),

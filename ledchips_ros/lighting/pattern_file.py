@@ -8,13 +8,32 @@ from ledchips_ros.errors import InputError, check_name, pick, printable, quote
 from ledchips_ros.files.document import mapping, top_level
 from ledchips_ros.files.places import config_file
 from ledchips_ros.files.yaml_file import read_yaml
-from ledchips_ros.lighting.color import parse_color, seconds, unquoted
+from ledchips_ros.lighting.color import hex_color, parse_color, seconds, unquoted
 from ledchips_ros.lighting.effects import EFFECTS
 from ledchips_ros.lighting.patterns import MAX_KEYFRAMES, MIN_PERIOD, Keyframe, Pattern
 from ledchips_ros.lighting.pictures import read_picture
-from ledchips_ros.settings import FilePath
+from ledchips_ros.settings import Checked, FilePath, Number, Options, Setting
 
 FORMAT_VERSION = 1
+
+_SECONDS = Number(0, 1e9, 's')
+_COLOR = Checked(hex_color, 'a colour')
+_AVERAGES = ('pixels', 'light')
+PATTERN = (
+    Setting('keyframes', Checked(list, 'a list'), None, 'The colours of one cycle, in order.'),
+    Setting('across', Options(*EFFECTS), 'together', 'How it spreads along several lights.'),
+    Setting('image', FilePath(), None, 'A picture to play, in place of keyframes.'),
+    Setting('period', _SECONDS, None, 'How long one cycle lasts.'),
+    Setting('average', Options(*_AVERAGES), 'pixels', 'What is averaged when a picture shrinks.'),
+)
+"""The keys of a pattern."""
+KEYFRAME = (
+    Setting('color', _COLOR, None, 'The colour that the keyframe reaches.'),
+    Setting('colour', _COLOR, None, 'Another spelling of color.'),
+    Setting('fade', _SECONDS, 0, 'How long it takes to reach the colour.'),
+    Setting('hold', _SECONDS, 0, 'How long the colour then stays.'),
+)
+"""The keys of a keyframe."""
 
 
 @cache
@@ -50,14 +69,14 @@ def read_patterns(path: str | Path) -> dict[str, Pattern]:
 
 
 def _pattern(name: str, body: object, folder: Path) -> Pattern:
-    entry = _entry(body, ('keyframes', 'across', 'image', 'period', 'average'), 'a pattern')
+    entry = _entry(body, PATTERN, 'a pattern')
     period = seconds(unquoted(entry.get('period', 0)), 'period')
     if entry.keys() & {'image', 'period'} and period < MIN_PERIOD:
         raise InputError('it needs "period:", the seconds that one cycle lasts, such as 2.0')
     if 'image' in entry:
         if extra := entry.keys() & {'keyframes', 'across'}:
             raise InputError(f'it has both "image:" and "{max(extra)}:"; remove one')
-        average = pick(entry.get('average', 'pixels') or '', ('pixels', 'light'), 'average')
+        average = pick(entry.get('average', 'pixels') or '', _AVERAGES, 'average')
         picture = read_picture(_image_path(entry['image'], folder), average == 'light')
         return Pattern(name, (Keyframe(picture.brightest, hold=period),), picture=picture)
     if 'average' in entry:
@@ -89,7 +108,7 @@ def _image_path(value: object, folder: Path) -> Path:
 
 
 def _keyframe(body: object) -> Keyframe:
-    entry = _entry(body, ('color', 'colour', 'fade', 'hold'), 'a keyframe')
+    entry = _entry(body, KEYFRAME, 'a keyframe')
     if ('color' in entry) == ('colour' in entry):
         raise InputError('it needs one "color:"')
     return Keyframe(
@@ -99,8 +118,8 @@ def _keyframe(body: object) -> Keyframe:
     )
 
 
-def _entry(body: object, keys: tuple[str, ...], what: str) -> dict[str, object]:
+def _entry(body: object, keys: tuple[Setting, ...], what: str) -> dict[str, object]:
     """Check a mapping's keys. Between braces, YAML reads the 5 of `hold: 0,5` as another key."""
     if isinstance(body, dict) and (stray := next(filter(str.isdigit, map(str, body)), None)):
         raise InputError(f'there is a stray {quote(stray)}; write numbers with a decimal point')
-    return mapping(body, keys, what)
+    return mapping(body, [key.name for key in keys], what)

@@ -21,7 +21,7 @@ from ledchips_ros.files.text import read_text
 from ledchips_ros.rig import ownership
 from ledchips_ros.rig.lights import RigLights, with_groups_marked
 from ledchips_ros.rig.model import SIMULATOR, Entry, Rig
-from ledchips_ros.rig.types import TYPES, belongs_to_ros, node_type
+from ledchips_ros.rig.types import ROS_FLAGS, TYPES, belongs_to_ros, node_type
 from ledchips_ros.rig.wiring import check_wiring
 from ledchips_ros.settings import Boolean, Kind
 
@@ -30,7 +30,6 @@ __all__ = ['PARAMETERS', 'SIMULATOR', 'Entry', 'Rig', 'key_matches', 'load_rig']
 _NAME = re.compile(r'[A-Za-z_][A-Za-z0-9_]{0,127}')
 _IDENTITY = ('bus', 'address', 'members')  # these say which chip or group a node is
 _COMMONPLACE = ('current_ma', 'enable_pin', 'fault_pin')  # a motor's driver has these too
-_ROS_FLAGS = ('use_sim_time', 'start_type_description_service')
 
 
 def load_rig(
@@ -122,7 +121,7 @@ def _raw_values(kind: str, sections: list[Section], warnings: list[str]) -> dict
         if not section.shared:
             _check_own_section(section, warnings)
         for name in section.given:
-            accepted = Boolean() if name in _ROS_FLAGS else ownership.kind_of(schema, name)
+            accepted = Boolean() if name in ROS_FLAGS else ownership.kind_of(schema, name)
             known = accepted is not None or belongs_to_ros(name)
             if section.shared and (not known or name == ownership.type_key(section)):
                 continue  # it is meant for other nodes
@@ -190,7 +189,7 @@ def _entry(
     key: str, path: str, kind: str, raw: dict[str, object], folder: Path, simulate: bool
 ) -> Entry:
     ros = {given: raw.pop(given) for given in list(raw) if belongs_to_ros(given)}
-    for given in ros.keys() & _ROS_FLAGS:
+    for given in ros.keys() & ROS_FLAGS:
         try:
             ros[given] = Boolean().parse(ros[given])
         except InputError as error:

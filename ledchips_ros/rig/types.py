@@ -9,6 +9,7 @@ from ledchips_ros.registry import Registry
 
 BEHAVIORS: Registry[NodeType] = Registry('behaviors/*/settings.py', 'NODE_TYPE')
 TYPES = (*chips.NAMES, *BEHAVIORS)
+ROS_FLAGS = ('use_sim_time', 'start_type_description_service')
 
 
 def node_type(name: str) -> NodeType:
@@ -19,6 +20,4 @@ def node_type(name: str) -> NodeType:
 
 def belongs_to_ros(key: str) -> bool:
     """Tell whether rclpy declares this parameter by itself."""
-    return key in ('use_sim_time', 'start_type_description_service') or key.startswith(
-        'qos_overrides.'
-    )
+    return key in ROS_FLAGS or key.startswith('qos_overrides.')

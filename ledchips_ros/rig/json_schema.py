@@ -1,0 +1,166 @@
+"""JSON Schemas (draft 7) of rigs and pattern files, made from the tables that the checks use.
+
+An editor sees one value at a time, so the schemas leave out what depends on other values.
+"""
+
+from collections.abc import Iterable, Mapping
+from itertools import count
+
+from ledchips_ros import chips
+from ledchips_ros.files.document import VERSION_KEY
+from ledchips_ros.files.parameter_file import PARAMETERS
+from ledchips_ros.lighting import pattern_file
+from ledchips_ros.lighting.patterns import MAX_KEYFRAMES
+from ledchips_ros.rig.json_values import Json, accepted_by, any_case, spelling
+from ledchips_ros.rig.ownership import kind_of
+from ledchips_ros.rig.types import ROS_FLAGS, TYPES, node_type
+from ledchips_ros.settings import Boolean, Number, Schema, Setting
+
+DRAFT = 'http://json-schema.org/draft-07/schema#'
+_PART_NUMBER = '^[Ll][Pp][-_ ]?[0-9]{2,6}$'
+
+
+class _Definitions:
+    """The parts of a schema. Each is stated once, however many types of node have it."""
+
+    def __init__(self) -> None:
+        self.by_name: dict[str, Json] = {}
+
+    def refer_to(self, name: str, part: Json) -> Json:
+        keys = (f'{name.replace("*", "NAME")}-{number}' for number in count(1))
+        key = next(key for key in keys if self.by_name.setdefault(key, part) == part)
+        return {'$ref': f'#/definitions/{key}'}
+
+
+def rig_schema() -> Json:
+    """Describe a parameter file in which any entry may be one of our nodes."""
+    definitions = _Definitions()
+    schemas = {name: node_type(name).schema for name in TYPES}
+    cases = [
+        {'if': _is_ours(name, schema), 'then': _parameters(schema, definitions)}
+        for name, schema in schemas.items()
+    ]
+    misspelt_chip = {
+        'if': {
+            'required': ['type'],
+            'properties': {'type': {'type': 'string', 'pattern': _PART_NUMBER}},
+            'propertyNames': {'pattern': _first_parts(schemas.values())},
+        },
+        'then': {'properties': {'type': {'pattern': spelling(schemas)}}},
+    }
+    # Another package's node may have any `type`. Ours are listed for editors to offer.
+    kind = {'description': 'The type of the node.', 'anyOf': [{'enum': list(schemas)}, {}]}
+    parameters = {'type': 'object', 'properties': {'type': kind}, 'allOf': [*cases, misspelt_chip]}
+    entry = {'$ref': '#/definitions/entry'}
+    definitions.by_name['entry'] = {
+        'description': 'A node, or a namespace with nodes in it.',
+        'type': 'object',
+        'properties': {PARAMETERS: parameters},
+        'additionalProperties': entry,
+    }
+    return {
+        '$schema': DRAFT,
+        'title': 'A rig of ledchips_ros',
+        'type': 'object',
+        'properties': {PARAMETERS: False},
+        'additionalProperties': entry,
+        'definitions': definitions.by_name,
+    }
+
+
+def patterns_schema() -> Json:
+    definitions = _Definitions()
+
+    def keys(settings: Iterable[Setting], **extra: Json) -> Json:
+        parts = {s.name: {**_described(s), **extra.get(s.name, {})} for s in settings}
+        return _mapping({name: definitions.refer_to(name, part) for name, part in parts.items()})
+
+    def needs(*names: str) -> Json:
+        return {'not': {'propertyNames': {'not': {'pattern': spelling(names)}}}}
+
+    keyframe = {**keys(pattern_file.KEYFRAME), **needs('color', 'colour')}
+    frames = {'type': 'array', 'items': keyframe, 'minItems': 1, 'maxItems': MAX_KEYFRAMES}
+    pattern = {**keys(pattern_file.PATTERN, keyframes=frames), **needs('keyframes', 'image')}
+    by_name = {'description': 'By name.', 'type': 'object', 'additionalProperties': pattern}
+    version = pattern_file.FORMAT_VERSION
+    top = {
+        'patterns': definitions.refer_to('patterns', by_name),
+        VERSION_KEY: accepted_by(Number(version, version)),
+    }
+    return {
+        '$schema': DRAFT,
+        'title': 'A pattern file of ledchips_ros',
+        **_mapping(top),
+        **needs('patterns'),
+        'definitions': definitions.by_name,
+    }
+
+
+def _is_ours(name: str, schema: Schema) -> Json:
+    """A word such as `status` may be another package's type, so it needs a parameter of ours."""
+    typed = {
+        'required': ['type'],
+        'properties': {'type': {'type': 'string', 'pattern': spelling([name])}},
+    }
+    if name in chips.NAMES:
+        return typed
+    foreign = {'anyOf': [{'const': 'type'}, {'not': {'pattern': _first_parts([schema])}}]}
+    return {**typed, 'anyOf': [{'maxProperties': 1}, {'not': {'propertyNames': foreign}}]}
+
+
+def _first_parts(schemas: Iterable[Schema]) -> str:
+    """Return a regular expression for the keys that begin a setting of these schemas."""
+    heads = {setting.name.partition('.')[0] for schema in schemas for setting in schema}
+    return rf'^({"|".join(map(any_case, sorted(heads)))})(\.|$)'
+
+
+def _parameters(schema: Schema, definitions: _Definitions) -> Json:
+    """ROS reads `a: {b: 1}` and `a.b: 1` alike, so each level takes every name below it."""
+    settings = {setting.name: setting for setting in schema}
+    settings |= {n: Setting(n, Boolean(), False, 'A parameter of ROS.') for n in ROS_FLAGS}
+
+    def below(prefix: str) -> dict[str, Json]:
+        rests = (name.removeprefix(prefix) for name in settings if name.startswith(prefix))
+        found = {}
+        for child in dict.fromkeys(rest.partition('.')[0] for rest in rests):
+            name = prefix + child
+            inner = below(f'{name}.')
+            found[child] = definitions.refer_to(name, level(name, inner))
+            found |= {f'{child}.{rest}': part for rest, part in inner.items()}
+        return found
+
+    def level(name: str, inner: Mapping[str, Json]) -> Json:
+        if not inner:
+            return _described(settings[name], may_be_unset='*' not in name)
+        if kind := kind_of(schema, name):  # as `current_ma`, which also takes one value for all
+            return {'if': {'type': 'object'}, 'then': _mapping(inner), 'else': accepted_by(kind)}
+        return _mapping(inner)
+
+    parameters = _mapping(below(''))
+    parameters['patternProperties'][r'^qos_overrides(\.|$)'] = {}
+    return parameters
+
+
+def _mapping(parts: Mapping[str, Json]) -> Json:
+    """Describe a mapping with only these keys, in any letter case. `*` stands for any name."""
+    offered = {key: part for key, part in parts.items() if '*' not in key and '.' not in key}
+    spellings = {}
+    for key, part in parts.items():
+        words = ('[^.]+' if word == '*' else any_case(word) for word in key.split('.'))
+        not_as_offered = f'(?!{key}$)' if key in offered else ''
+        spellings['^' + not_as_offered + r'\.'.join(words) + '$'] = part
+    return {
+        'type': 'object',
+        'properties': offered,
+        'patternProperties': spellings,
+        'additionalProperties': False,
+    }
+
+
+def _described(setting: Setting, may_be_unset: bool = False) -> Json:
+    about: Json = {'description': f'{setting.description} Give {setting.kind.describe()}.'}
+    if setting.default is not None:
+        about['default'] = setting.default
+    elif may_be_unset:  # `ros2 param dump` writes that as null
+        return {**about, 'if': {'type': 'null'}, 'else': accepted_by(setting.kind)}
+    return {**about, **accepted_by(setting.kind)}
