@@ -17,6 +17,14 @@ class Player:
         """A health poll has found something that calls for a new decision."""
         return False
 
+    @property
+    def armed(self) -> bool:
+        """The chip may play a failsafe pattern unless the driver is tended."""
+        return False
+
+    def disarm(self) -> None:
+        """Stop that, and leave the lights as they are."""
+
     def __contains__(self, show: object) -> bool:
         """The chip plays this show, or will after `update`; the host must leave it alone."""
         return False

@@ -3,7 +3,7 @@
 import argparse
 
 from ledchips_ros.cli.options import add_namespace
-from ledchips_ros.control.config import make_driver
+from ledchips_ros.control.config import is_failsafe, make_driver
 from ledchips_ros.errors import InputError
 from ledchips_ros.lighting.requests import seen_from
 from ledchips_ros.rig.file import Entry, load_rig
@@ -46,7 +46,8 @@ def _describe_chip(entry: Entry) -> list[str]:
         print(f'  {name}: {_current(in_effect[name], entry.values.get(name) is not None)}')
     limit = entry.values['max_current_ma']
     print(f'  max_current_ma: {"not set, so there is no limit" if limit is None else limit}')
-    for name, value in sorted(in_effect.items()):
+    failsafe = {name: value for name, value in entry.values.items() if is_failsafe(name)}
+    for name, value in sorted({**in_effect, **failsafe}.items()):
         if name in entry.given and name not in currents:
             print(f'  {name}: {value}')
     try:

@@ -89,6 +89,10 @@ def chip_schema(name: str) -> Schema:
     return Schema([*common_settings(chip), *chip.all_settings()])
 
 
+def is_failsafe(key: str) -> bool:
+    return key.lower().partition('.')[0] == 'failsafe'
+
+
 def check_chip(name: str, raw: Values, folder: Path | None = None) -> dict[str, Any]:
     """Check all of a chip node's settings, with no bus traffic, and fill in the defaults."""
     schema = chip_schema(name)
@@ -98,6 +102,8 @@ def check_chip(name: str, raw: Values, folder: Path | None = None) -> dict[str, 
         spelt = {found[0] for key in given if (found := schema.find(key))}
         shared = (s.name for s in schema if s.name.startswith('current_ma.'))
         given.update({key: current for key in shared if key not in spelt})
+    if any(map(is_failsafe, given)) and not any(is_failsafe(setting.name) for setting in schema):
+        raise SettingError('failsafe', 'only an LP5562 has engines that play without their node')
     values = {**schema.defaults(), **schema.parse(given, folder), 'type': name}
     if values['bus'] is None:
         if not values['simulate']:

@@ -54,6 +54,8 @@ class Controller:
         self._scene = Scene(self.store.lights, self.supervisor.outputs)
         self._values = driver.values = self.store.values
         self._driving = self._must_darken = False
+        self._keeps_lights = False
+        """Only the failsafe must go, because `on_exit` is `keep`."""
         self._needs_reassign = True
         self._stepped_at = -math.inf
         self._frame_due = self._tend_due = math.inf
@@ -160,10 +162,12 @@ class Controller:
 
     def _stop_driving(self) -> None:
         was_driving, self._driving = self._driving, False
-        if self.store.values['on_exit'] == 'dark' and (was_driving or self._must_darken):
-            self._must_darken = True
-            self._scene = Scene(self.store.lights, self.supervisor.outputs)
-            self._lights_stale = True
+        dark = self.store.values['on_exit'] == 'dark'
+        if (dark or self.supervisor.player.armed) and (was_driving or self._must_darken):
+            self._must_darken, self._keeps_lights = True, not dark
+            if dark:
+                self._scene = Scene(self.store.lights, self.supervisor.outputs)
+                self._lights_stale = True
             for _ in range(2):  # the second attempt starts the chip afresh
                 self.supervisor.due = -math.inf
                 self._guarded(self._darken)
@@ -240,8 +244,11 @@ class Controller:
     def _darken(self) -> None:
         if self._must_darken and self._clock.now() >= self.supervisor.due:
             if not self.supervisor.online:
-                self.supervisor.restart(dict.fromkeys(self.supervisor.outputs, 0.0))
-            self.supervisor.stop()
+                self.supervisor.restart(self._scene.frame(self._time(), frame_time=1.0)[0])
+            if self._keeps_lights:
+                self.supervisor.player.disarm()
+            else:
+                self.supervisor.stop()
             self._must_darken = False
 
     def _settings_applied(self) -> None:

@@ -1,13 +1,15 @@
 """A rig is a standard ROS 2 parameter file in which each entry with one of our types is a node."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
 from ledchips_ros import chips
+from ledchips_ros.control.config import is_failsafe
 from ledchips_ros.errors import InputError, SettingError, pick, printable, quote
 from ledchips_ros.files.parameter_file import (
     PARAMETERS,
@@ -59,8 +61,8 @@ def load_rig(
                 continue
             paths = _paths(section, root)
             used = [s for s in sections if s is section or _applies(s, paths)]
-            raw = _raw_values(kind, used, warnings)
-            entry = _entry(section.key, paths[-1], kind, raw, path.parent, simulate)
+            make = partial(_entry, section.key, paths[-1], kind, path.parent, simulate)
+            entry = _suitable_entry(kind, used, make, warnings)
             _check_name_is_free(entry, entries)
         entries.append(entry)
         for each in used:
@@ -113,7 +115,30 @@ def _applies(section: Section, paths: tuple[str, str]) -> bool:
     return any(key_matches(section.key, path) for path in paths)
 
 
-def _raw_values(kind: str, sections: list[Section], warnings: list[str]) -> dict[str, object]:
+def _suitable_entry(
+    kind: str,
+    sections: list[Section],
+    make: Callable[[dict[str, object]], Entry],
+    warnings: list[str],
+) -> Entry:
+    """Make a node's entry, without a failsafe that only wildcards give and that it cannot take."""
+    givers = [section for section in sections if any(map(is_failsafe, section.given))]
+    try:
+        return make(_raw_values(kind, sections, warnings, failsafe=kind in chips.NAMES))
+    except InputError as error:
+        if not givers or not all(section.shared for section in givers):
+            raise
+        entry = make(_raw_values(kind, sections, warnings, failsafe=False))
+        warnings.append(
+            f'{printable(givers[-1].key[:160])}: failsafe is left for other nodes, because it does '
+            f'not suit {entry.path} ({error})'
+        )
+        return entry
+
+
+def _raw_values(
+    kind: str, sections: list[Section], warnings: list[str], failsafe: bool
+) -> dict[str, object]:
     """Merge what the sections give to one node. As in ROS, a later one overrides an earlier one."""
     schema = node_type(kind).schema
     raw: dict[str, object] = {}
@@ -123,6 +148,8 @@ def _raw_values(kind: str, sections: list[Section], warnings: list[str]) -> dict
         for name in section.given:
             accepted = Boolean() if name in ROS_FLAGS else ownership.kind_of(schema, name)
             known = accepted is not None or belongs_to_ros(name)
+            if section.shared and is_failsafe(name):
+                known = failsafe and ownership.is_ours(name)
             if section.shared and (not known or name == ownership.type_key(section)):
                 continue  # it is meant for other nodes
             value = section.value(name)
@@ -186,7 +213,7 @@ def _repeat_warning(section: Section, first: Given, second: Given) -> str:
 
 
 def _entry(
-    key: str, path: str, kind: str, raw: dict[str, object], folder: Path, simulate: bool
+    key: str, path: str, kind: str, folder: Path, simulate: bool, raw: dict[str, object]
 ) -> Entry:
     ros = {given: raw.pop(given) for given in list(raw) if belongs_to_ros(given)}
     for given in ros.keys() & ROS_FLAGS:

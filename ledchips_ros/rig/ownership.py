@@ -54,6 +54,11 @@ def kind_of(schema: Schema, name: str) -> Kind | None:
     return next((setting.kind for setting in outputs if name == 'current_ma'), None)
 
 
+def is_ours(name: str) -> bool:
+    """Tell whether any type of node has this parameter."""
+    return bool(_kinds_of(name))
+
+
 def accepts(kind: Kind, value: object) -> bool:
     try:
         kind.parse(value)

@@ -106,6 +106,7 @@ class Sequence:
         if spec.fault_pin and chance.random() < 0.5:
             self.rig['fault_pin'] = 'gpiochip0:27'
         self.rig['model_answers'] = random_answers(chip, chance)
+        self.adapt_rig()
         # Half of the sequences leave the chip's modes alone, so that levels can be computed.
         self.plain = chance.random() < 0.5
         own = [s for s in spec.all_settings() if not s.fixed]
@@ -121,13 +122,19 @@ class Sequence:
         self.order = count()
         self.log = [self.rig]
 
+    def adapt_rig(self):
+        pass
+
     def check_currents(self, time, pins):
         assert all(pin.current_ma <= self.limit + 1e-3 for pin in pins.values() if pin.duty), pins
 
-    def run(self):
+    def actions(self):
         actions = [self.color] * 4 + [self.pattern, self.configure, self.glitch] * 3
         actions += [self.release, self.transition, self.outage, self.power_cycle]
-        actions += [self.stalled_transitions]
+        return [*actions, self.stalled_transitions]
+
+    def run(self):
+        actions = self.actions()
         for step in range(STEPS):
             note = (action := self.chance.choice(actions))()
             pause = self.chance.choice([0.0, 0.0, 0.002, 0.03, 0.3])
@@ -251,13 +258,16 @@ class Sequence:
         for change in self.changes:
             twin.store.configure(change)
         twin.run(settling)
-        shown, wanted = mean_currents(bench), mean_currents(twin)
+        shown, wanted = self.mean_currents(), mean_currents(twin)
         for light, look in self.winners():
             if ramps and isinstance(look, Play):
                 # A ramp that is slower than the pattern keeps the level at which it began.
                 for output in self.moved_by(light):
                     assert bool(shown.pop(output, 0)) == bool(wanted.pop(output, 0))
         assert shown == approx(wanted, abs=0.03 * self.limit)
+
+    def mean_currents(self):
+        return mean_currents(self.bench)
 
     def moved_by(self, light):
         outputs = self.bench.store.lights[light]
@@ -302,15 +312,19 @@ def mean_currents(bench):
     }
 
 
-@pytest.mark.parametrize('chip', chips.NAMES)
-def test_the_pins_come_back_to_the_winning_claim(chip):
+def run_seeds(kind, chip):
     for seed in range(FIRST_SEED, FIRST_SEED + SEQUENCES):
-        sequence = Sequence(chip, seed)
+        sequence = kind(chip, seed)
         try:
             sequence.run()
         except Exception:
             print(f'LEDCHIPS_FIRST_SEED={seed}', *sequence.log, sep='\n')
             raise
+
+
+@pytest.mark.parametrize('chip', chips.NAMES)
+def test_the_pins_come_back_to_the_winning_claim(chip):
+    run_seeds(Sequence, chip)
 
 
 @pytest.mark.parametrize('chip', chips.NAMES)

@@ -12,6 +12,8 @@ from ledchips_ros.chips.lp5562.dimming import Dimming
 from ledchips_ros.chips.lp5562.engine.instructions import CLOCK_HZ, TICK, decode, ticks
 from ledchips_ros.chips.lp5562.engine.machine import Execution
 from ledchips_ros.chips.lp5562.engines import Engines
+from ledchips_ros.chips.lp5562.failsafe import Failsafe
+from ledchips_ros.chips.lp5562.failsafe_plan import read_plan
 from ledchips_ros.chips.lp5562.player import EnginePlayer
 from ledchips_ros.chips.lp5562.runs import UserProgram
 from ledchips_ros.chips.lp5562.sinks import Sinks
@@ -46,8 +48,11 @@ class Lp5562Driver(Driver):
         self.engines = Engines(self.registers)
         self._held = dict.fromkeys(r.CURRENT, r.RESET_CURRENT)
         """The current of each output whose `current_ma` is unset."""
+        self._failsafe = Failsafe(self.registers, self.engines, read_plan(self.values, self.lights))
         self._sinks = Sinks(self.registers, self._dimming())
-        self.player = EnginePlayer(self.registers, self.engines, self._sinks, self._read_status)
+        self.player = EnginePlayer(
+            self.registers, self.engines, self._sinks, self._failsafe, self._read_status
+        )
 
     @classmethod
     def identify(cls, link: Link) -> bool:
@@ -64,6 +69,9 @@ class Lp5562Driver(Driver):
         for output, current in self._held.items():  # the image may hold dimmed currents
             image[r.CURRENT[output]] = current
         super().encode(values, image)
+        if plan := self._failsafe.plan:  # whether it fits must not depend on what the chip held
+            image[r.LOG_EN] = bool(values['log_scale'])
+            plan.programs(values)
 
     def warnings(self) -> list[str]:
         """A low current may be one that fine dimming left. It may as well protect a small LED."""
@@ -107,6 +115,9 @@ class Lp5562Driver(Driver):
         if self.registers.read(r.CHIP_EN) or self.registers.read(r.CURRENT['R']) != r.RESET_CURRENT:
             raise BusError(f'the chip at {self.link.name} did not reset')
 
+    def _wake(self) -> None:
+        self._failsafe.look_back()
+
     def _adopt(self) -> None:
         super()._adopt()
         self._held = {output: self.registers[field] for output, field in r.CURRENT.items()}
@@ -127,12 +138,14 @@ class Lp5562Driver(Driver):
         registers.flush([r.CONFIG])
         registers.flush([r.LED_MAP])
         registers.flush()
+        self._failsafe.forget()
         registers.settle(r.OP_MODE)
         registers.read(r.STATUS)  # this clears the interrupts of the programs that were stopped
 
     def _take_settings(self) -> None:
         self.player.enabled = self.values['use_engines']
         self.engines.clock.stage(required=self.values['clock_source'] == 'external')
+        self._failsafe.configure(self.values)
         self._sinks.dimming = self._dimming()
 
     def codes(self, levels: OutputLevels) -> object:
@@ -145,8 +158,8 @@ class Lp5562Driver(Driver):
             registers.bytes[r.PWM[output].register.address] = code
             if code or not current:  # a dim blink keeps its current while it is dark
                 sinks.currents[output] = current
-            if self.player.loaded:  # the output leaves its engine before its current can rise
-                registers[r.ENG_SEL[output]] = 0
+            if self.player.loaded and output in self._failsafe.unguarded:
+                registers[r.ENG_SEL[output]] = 0  # it leaves its engine before its current can rise
 
     def _send_levels(self) -> None:
         self._sinks.send_levels()
@@ -163,7 +176,11 @@ class Lp5562Driver(Driver):
         self.player.assign((), 0.0)
         self._sinks.currents.update(dict.fromkeys(r.CURRENT))
         super().darken()
+        self._failsafe.disarm()
         self.player.update(0.0)
+
+    def tend(self) -> float:
+        return self._failsafe.tend()
 
     def was_reset(self) -> bool:
         try:
@@ -178,7 +195,7 @@ class Lp5562Driver(Driver):
     def findings(self) -> list[Finding]:
         clock = self.engines.clock
         status = self._read_status() if clock.watching or self.engines.may_stop else 0
-        return clock.findings(status)
+        return [*clock.findings(status), *self._failsafe.findings()]
 
     def _read_status(self) -> int:
         status = self.registers.read(r.STATUS)
@@ -189,6 +206,8 @@ class Lp5562Driver(Driver):
 
     def check_engines_free(self, program: Native, replaced: set[str]) -> None:
         """Patterns make way for a program; another program does only if it loses its lights."""
+        if self._failsafe.plan:
+            raise InputError('the failsafe is armed, and holds the engines; remove it from the rig')
         assert isinstance(program.content, UserProgram)
         for number, _ in program.content.engines:
             run = self.player.loaded.get(number)
@@ -233,6 +252,8 @@ class Lp5562Driver(Driver):
 
     def _check_raw_write(self, register: Register, byte: int) -> None:
         """The LED map and direct mode are open to raw writes while the engines are idle."""
+        if register in (r.ENABLE, r.OP_MODE, r.LED_MAP) and self._failsafe.plan:
+            raise InputError(f'{register.name} is in use by the failsafe')
         if register in (r.ENABLE, r.OP_MODE, r.LED_MAP) and self.player.loaded:
             raise InputError(
                 f'{register.name} is in use while the engines play; release them first'

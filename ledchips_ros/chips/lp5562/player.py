@@ -7,6 +7,7 @@ from ledchips_ros.bus.link import BusError
 from ledchips_ros.chips.lp5562 import registers as r
 from ledchips_ros.chips.lp5562.engine.compiler import DoesNotFit
 from ledchips_ros.chips.lp5562.engines import Engines
+from ledchips_ros.chips.lp5562.failsafe import Failsafe
 from ledchips_ros.chips.lp5562.runs import MAX_SLIP, Run, next_cycle, pattern_run, program_run
 from ledchips_ros.chips.lp5562.sinks import Sinks
 from ledchips_ros.chips.player import Player
@@ -29,11 +30,13 @@ class EnginePlayer(Player):
         registers: RegisterCache,
         engines: Engines,
         sinks: Sinks,
+        failsafe: Failsafe,
         read_interrupts: Callable[[], object],
     ) -> None:
         self._registers = registers
         self._engines = engines
         self._sinks = sinks
+        self._failsafe = failsafe
         self._read_interrupts = read_interrupts
         self.enabled = True
         self.loaded: dict[int, Run] = {}
@@ -68,6 +71,13 @@ class EnginePlayer(Player):
     def outdated(self) -> bool:
         return self._clock_was_missing != self._engines.clock.missing
 
+    @property
+    def armed(self) -> bool:
+        return self._failsafe.armed
+
+    def disarm(self) -> None:
+        self._failsafe.disarm()
+
     def assign(self, shows: Collection[Show], now: float, host_only: str = '') -> None:
         self._clock_was_missing = self._engines.clock.missing
         before, self._compiled_for = self._compiled_for, self._sinks.dimming
@@ -95,7 +105,9 @@ class EnginePlayer(Player):
         for show in ranked:
             if show in self._runs:
                 continue
-            if show.track is None:
+            if self._failsafe.excludes(show):
+                self._reasons[show] = DoesNotFit('the failsafe holds the engines')
+            elif show.track is None:
                 self._place(show, now)
             elif host_only:
                 self._reasons[show] = DoesNotFit(host_only)
@@ -132,7 +144,7 @@ class EnginePlayer(Player):
         if late and claim.repeats_end != math.inf and not (show.track.steady or claim.stamps):
             raise DoesNotFit('some of its repeats have passed already')
         busy = {number for run in self._runs.values() for number in run.programs}
-        free = tuple(number for number in r.MODE if number not in busy)
+        free = tuple(number for number in r.MODE if number not in {*busy, *self._failsafe.outputs})
         run = pattern_run(show, free, self._sinks.dimming)
         run.sets_origin = bool(run.programs) and not (run.locked or claim.begun)
         if run.programs and not run.sets_origin:  # take over where a cycle begins
@@ -212,7 +224,7 @@ class EnginePlayer(Player):
 
     def _route(self, runs: list[Run]) -> None:
         """Give the outputs of live runs to their engines, and all the others to their registers."""
-        engines = dict.fromkeys(r.ENG_SEL, 0)
+        engines = dict.fromkeys(self._failsafe.unguarded, 0)
         for run in runs:
             for output in run.show.visible:
                 if run.live and output in run.sources:

@@ -2,8 +2,9 @@
 
 from ledchips_ros.chips.pins import EnablePin
 from ledchips_ros.chips.spec import Chip, Power
+from ledchips_ros.lighting.color import hex_color
 from ledchips_ros.registers import Choice, Field, Linear, Register, Table
-from ledchips_ros.settings import Boolean, Setting
+from ledchips_ros.settings import Boolean, Checked, Number, Setting, Text, fixed
 
 MILLIAMPS = Linear(0.1, 'mA')
 RESET_CURRENT = 0xAF
@@ -92,5 +93,13 @@ CHIP = Chip(
             False,
             'Dim with the current as well as with PWM.',
         ),
+        fixed('failsafe.pattern', Text('a pattern name'), None, 'Plays if the node falls silent.'),
+        fixed(
+            'failsafe.color', Checked(hex_color, 'a colour'), None, 'Its colour, or a solid one.'
+        ),
+        fixed('failsafe.brightness', Number(0, 1), None, 'Its brightness. Unset, it is 1.'),
+        fixed('failsafe.period', Number(0.01, 60, 's'), None, "Unset, it is the pattern's own."),
+        fixed('failsafe.after', Number(1, 60, 's'), None, 'How long a silence. Unset, it is 2 s.'),
+        fixed('failsafe.light', Text('a light'), None, "Unset, it is the chip's first."),
     ),
 )

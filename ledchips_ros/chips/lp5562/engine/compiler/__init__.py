@@ -31,12 +31,18 @@ class Compiled:
 
 
 def compile_track(
-    track: Track, *, engines: tuple[int, ...] = ENGINES, repeat: int = 0, log_scale: bool = False
+    track: Track,
+    *,
+    engines: tuple[int, ...] = ENGINES,
+    repeat: int = 0,
+    log_scale: bool = False,
+    origin: int = 0,
 ) -> Compiled:
     """Compile for as few of the free `engines` as possible, to be started together at PWM 0.
 
     `repeat` 0 loops for ever. Otherwise each engine plays that many cycles, keeps the last level
-    and ends with an interrupt. A track whose codes never change needs no engine at all.
+    and ends with an interrupt. A track whose codes never change needs no engine at all. The words
+    are for the addresses from `origin` on.
     """
     levels = zip(*(step.levels for step in track.steps), strict=True)
     channels = [tuple(curve.code(level, log_scale) for level in each) for each in levels]
@@ -46,11 +52,11 @@ def compile_track(
         free = {0: 'none is', 1: 'only 1 is'}.get(len(engines), f'only {len(engines)} are')
         raise DoesNotFit(f'it needs {need}, and {free} free')
     timing = tuple((step.fade, step.hold) for step in track.steps)
-    blocks = _solve(moving, timing, repeat, log_scale) if moving else ()
+    blocks = _solve(moving, timing, repeat, log_scale, WORDS - origin) if moving else ()
     if isinstance(blocks, str):
         raise DoesNotFit(blocks)
     owners = dict(zip(moving, engines, strict=False))
-    words = {n: link(block, n) for n, block in zip(engines, blocks, strict=False)}
+    words = {n: link(block, n, origin) for n, block in zip(engines, blocks, strict=False)}
     return Compiled(
         Program(MappingProxyType(words)),
         tuple(owners.get(codes) for codes in channels),
@@ -60,10 +66,14 @@ def compile_track(
 
 @lru_cache(maxsize=128)
 def _solve(
-    moving: tuple[_Codes, ...], timing: tuple[tuple[float, float], ...], repeat: int, log: bool
+    moving: tuple[_Codes, ...],
+    timing: tuple[tuple[float, float], ...],
+    repeat: int,
+    log: bool,
+    room: int,
 ) -> tuple[Block, ...] | str:
     """Code of one period for every channel, or the reason why not: a refusal is cached too."""
-    repeats = Repeats(repeat)
+    repeats = Repeats(repeat, room)
     periods = repeats.periods(sum(fade + hold for fade, hold in timing) * TICK_HZ)
     if not repeats.budget or not periods:
         return f'the engines cannot count {repeat} repeats of it'
@@ -75,16 +85,16 @@ def _solve(
             if channel.fits(periods[0]):
                 break
         if not any(map(channel.fits, periods)):
-            return _excuse(channel, repeat)
+            return _excuse(channel, repeat, room)
         channels.append(channel)
     for period in periods:
         blocks = tuple(block for channel in channels if (block := channel.code(period)))
         if len(blocks) == len(channels):
             return blocks
-    return f'its channels cannot all have the same period in {WORDS} words'
+    return f'its channels cannot all have the same period in {room} words'
 
 
-def _excuse(channel: Channel, repeat: int) -> str:
+def _excuse(channel: Channel, repeat: int, room: int) -> str:
     move = channel.stuck
     if move and not channel.ways(move):
         steps, seconds = abs(move.after - move.before), move.fade / TICK_HZ
@@ -95,4 +105,4 @@ def _excuse(channel: Channel, repeat: int) -> str:
         )
     counted = f' and count {repeat} repeats' if repeat > 1 else ''
     where = f'keyframe {move.keyframe}' if move else 'the last hold'
-    return f'{WORDS} words are too few to keep its timing{counted}: they run out at {where}'
+    return f'{room} words are too few to keep its timing{counted}: they run out at {where}'

@@ -43,9 +43,12 @@ def duration(block: Block) -> int:
 
 
 def link(block: Block, engine: int, origin: int = 0) -> tuple[int, ...]:
+    """Give the words of a block that lies at `origin`. A `Start` goes back to there."""
     words: list[int] = []
     for each in block:
-        if isinstance(each, Loop):
+        if isinstance(each, Start) and origin:
+            words.append(encode(Branch(0, origin), engine))
+        elif isinstance(each, Loop):
             top = origin + len(words)
             words += [*link(each.body, engine, top), encode(Branch(each.passes - 1, top), engine)]
         else:

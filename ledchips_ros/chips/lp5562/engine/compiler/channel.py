@@ -58,7 +58,8 @@ class Channel:
     def fits(self, period: int) -> bool:
         if self._repeats.count:
             return period - 1 in self._words
-        return self._words.get(period - 1, WORDS) < self._budget or period in self._words
+        wraps = self._repeats.room == WORDS and period in self._words
+        return wraps or self._words.get(period - 1, WORDS) < self._budget
 
     def code(self, period: int) -> Block | None:
         if self._repeats.count:
@@ -66,6 +67,8 @@ class Channel:
             return self._repeats.around(cycle) if cycle else None
         if cycle := self._cycle(period - 1, self._budget - 1):
             return (*cycle, Start())
+        if self._repeats.room < WORDS:
+            return None
         cycle = self._cycle(period, self._budget)  # full memory wraps round with no start
         while cycle and size(cycle) < WORDS:
             cycle = stretched(cycle)

@@ -10,16 +10,18 @@ MAX_DEPTH = 3
 class Repeats:
     """Nested loops round the cycle, and round a second copy if the count has a large factor."""
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, room: int = WORDS) -> None:
         self.count = count
+        self.room = room
+        """The words of an engine's memory that the code may take."""
         self._nests = _nests(count) if count else []
 
     @property
     def budget(self) -> int:
         """The words that are left for the cycle."""
         if not self._nests:
-            return 0 if self.count else WORDS
-        return (WORDS - 1 - sum(map(len, self._nests))) // len(self._nests)
+            return 0 if self.count else self.room
+        return (self.room - 1 - sum(map(len, self._nests))) // len(self._nests)
 
     def periods(self, ideal: float) -> list[int]:
         """The periods that are near enough, even in a cycle that ends in the outer branches."""
