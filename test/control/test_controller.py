@@ -5,6 +5,7 @@ import math
 import pytest
 from pytest import approx
 
+from ledchips_ros.bus.link import BusError
 from ledchips_ros.control.controller import Controller
 from ledchips_ros.errors import InputError
 from ledchips_ros.lighting.claims import Play, Terms
@@ -149,6 +150,38 @@ def test_the_idle_pattern_plays_under_every_claim(tmp_path):
     assert (bench.lights['rgb'].source, bench.lights['rgb'].pattern) == ('idle', 'calm')
 
 
+def test_another_setting_does_not_restart_the_idle_pattern():
+    bench = make(idle_pattern='blink')
+    bench.run(0.7)
+    bench.configure(fault_poll_hz=2)
+    bench.run(2)
+    assert bench.edges('R') == approx([1, 2], abs=0.01)
+
+
+def test_a_claim_on_every_light_is_refused_if_none_can_take_it():
+    bench = Bench('lp8545', brightness_mode='pwm_input')
+    with pytest.raises(InputError, match='takes no claim'):
+        bench.color('white')
+
+
+def test_a_setting_that_arrives_during_a_raw_write_is_kept(bench):
+    def task():
+        bench.driver.write_raw(0x07, b'\x32')
+        bench.store.configure({'current_ma.G': 7.0})  # as the executor's thread may
+
+    bench.controller.perform(task)
+    bench.color('yellow')
+    assert [bench.chip.outputs[output].current_ma for output in 'RG'] == [5, 7]
+
+
+def test_a_bus_error_in_a_task_is_a_fault_at_once(bench):
+    bench.run()
+    bench.chip.inject('bus_error')
+    with pytest.raises(BusError):
+        bench.controller.perform(bench.driver.dump)
+    assert bench.faults() == ['BUS_ERROR']
+
+
 @pytest.mark.parametrize(
     ('request_', 'reason'),
     [
@@ -225,6 +258,22 @@ def test_deactivation_darkens_even_through_an_outage(bench):
     assert bench.controller.step() > 0
     bench.run(0.1)
     assert bench.controller.step() == math.inf
+
+
+def test_closing_darkens_although_the_first_attempt_fails(bench):
+    bench.color('red')
+    for transfer in range(3):  # a transfer is tried three times
+        bench.chip.glitch('dropped', transfer)
+    assert bench.controller.close()
+    assert bench.duty() == [0] * 4
+
+
+def test_closing_forgets_the_claims(bench):
+    bench.color('red')
+    bench.controller.close()
+    bench.controller.open()
+    bench.controller.activate()
+    assert bench.duty() == [0] * 4
 
 
 @pytest.mark.parametrize(('on_exit', 'flashes'), [('dark', 1), ('keep', 4)])

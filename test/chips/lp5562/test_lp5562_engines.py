@@ -139,6 +139,16 @@ def test_the_repeats_are_exact_whatever_the_clock(bench, clock_error):
     assert bench.duty() == [0, 0, 1, 0]
 
 
+def test_a_very_slow_clock_gets_only_a_tenth_more_time_for_its_repeats(bench):
+    bench.chip.set_input('clock_error', -0.3)
+    bench.color('blue', 'rgb')
+    assert bench.play('blink', 'rgb', repeat=3, source='burst')[0]
+    bench.run(3.2)
+    assert bench.lights['rgb'].source == 'burst'
+    bench.run(0.2)
+    assert bench.duty() == [0, 0, 1, 0]
+
+
 @pytest.mark.parametrize('clock_error', [0.07, -0.07])
 def test_a_stamp_keeps_the_chip_in_step(bench, clock_error):
     bench.chip.set_input('clock_error', clock_error)
