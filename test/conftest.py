@@ -11,8 +11,8 @@ isolate()
 settings.register_profile('shared', deadline=None, suppress_health_check=[HealthCheck.too_slow])
 settings.load_profile('shared')
 
-_consulted_by_default = {}
-"""The questions that each test looked up, once it has passed under the default answers."""
+_passed = {}
+"""For each test that has passed on nothing but default answers, the questions that it looked up."""
 
 
 def pytest_configure(config):
@@ -48,18 +48,33 @@ def pytest_collection_modifyitems(items):
 
 
 def _without_answer(item):
-    """Return what the runs of one test under the different answers have in common."""
-    others = [id(value) for name, value in item.callspec.params.items() if name != 'varied']
-    return item.parent.nodeid, item.originalname, *others
+    """Return what tells a test from all others, apart from its runs under other answers."""
+    params = item.callspec.params
+    others = [id(value) for name, value in params.items() if name != 'varied']
+    varied_chip = 'variation' in item.fixturenames and params['varied'][0]
+    return item.parent.nodeid, item.originalname, varied_chip, *others
+
+
+def _looks_up_its_answer(item, consulted):
+    return not consulted.isdisjoint(item.callspec.params['varied'][1])
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_setup(item):
     """A run that never looks a question up goes the same way under each of its answers."""
-    if item.get_closest_marker('every_answer') and 'variation' not in item.fixturenames:
-        consulted = _consulted_by_default.get(_without_answer(item))
-        if consulted is not None and consulted.isdisjoint(item.callspec.params['varied'][1]):
+    if item.get_closest_marker('every_answer'):
+        consulted = _passed.get(_without_answer(item))
+        if consulted is not None and not _looks_up_its_answer(item, consulted):
             pytest.skip('it passed without looking this question up')
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport(item, call):
+    report = (yield).get_result()
+    if call.when == 'call' and report.passed and item.get_closest_marker('every_answer'):
+        consulted = item.funcargs['consulted']
+        if not _looks_up_its_answer(item, consulted):
+            _passed[_without_answer(item)] = consulted
 
 
 @pytest.fixture
@@ -69,14 +84,6 @@ def consulted(request, monkeypatch):
     if request.node.get_closest_marker('every_answer'):
         monkeypatch.setattr(model, 'choose_answers', lambda *a: NotedAnswers(choose(*a), questions))
     return questions
-
-
-@pytest.hookimpl(hookwrapper=True)
-def pytest_runtest_makereport(item, call):
-    report = (yield).get_result()
-    passed = call.when == 'call' and report.passed
-    if passed and item.get_closest_marker('every_answer') and not item.funcargs['varied'][1]:
-        _consulted_by_default[_without_answer(item)] = item.funcargs['consulted']
 
 
 @pytest.fixture(autouse=True)
@@ -94,9 +101,9 @@ def varied(request, monkeypatch, consulted):
 
 
 @pytest.fixture
-def variation(varied):
-    """The varied chip and its answer. A test that asks for these runs under every answer."""
-    return varied
+def variation(varied, consulted):
+    """The varied chip and its answer, for a test that does less where an answer is varied."""
+    return varied[0], NotedAnswers(varied[1], consulted)
 
 
 @pytest.fixture

@@ -48,6 +48,7 @@ def test_each_output_is_named_while_it_alone_is_lit_at_its_lowest_current(surger
         assert (eeprom.burns, eeprom.erases) == (0, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('adapter', [*ADAPTERS, *QUIRKY])
 def test_light_on_every_adapter(tmp_path, monkeypatch, adapter):
     surgery = Surgery(tmp_path, monkeypatch, adapter)
@@ -166,6 +167,7 @@ def disturbed_runs(tmp_path, monkeypatch, chip, about=15):
         yield surgery, telling_chip(surgery, chip), transfer
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('chip', LOWEST_MA)
 def test_a_request_to_stop_leaves_the_chip_dark(tmp_path, monkeypatch, chip):
     stops = 0
@@ -190,6 +192,7 @@ def test_an_output_that_cannot_be_printed_leaves_the_chip_dark(surgery):
     assert not lit(device.outputs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     'glitch',
     [

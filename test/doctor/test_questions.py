@@ -51,6 +51,7 @@ def test_it_finds_the_answer_of_the_model(surgery, chip, light):
         assert all('--light' in record.answers[name].evidence for name in BY_WRITING[chip])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('chip', ROUTINES)
 def test_random_answers_on_random_adapters(tmp_path_factory, monkeypatch, chip):
     for seed in range(20):
@@ -72,6 +73,7 @@ USES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('chip', ROUTINES)
 def test_no_wrong_answer_from_a_chip_that_has_been_used(tmp_path, monkeypatch, chip):
     for seed in range(30):

@@ -322,6 +322,7 @@ def run_seeds(kind, chip):
             raise
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('chip', chips.NAMES)
 def test_the_pins_come_back_to_the_winning_claim(chip):
     run_seeds(Sequence, chip)

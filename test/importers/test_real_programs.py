@@ -323,6 +323,7 @@ def test_damaged_files_are_read_or_refused_in_one_line():
             assert len(set(letters := ''.join(reading.route()[0]))) == len(letters)
 
 
+@pytest.mark.slow
 def test_macros_cannot_unfold_without_bound():
     macros = ''.join(f'#define M{n} {f"M{n + 1} " * 9}\n' for n in range(20))
     with pytest.raises(InputError, match='its macros are too large'):

@@ -36,6 +36,7 @@ CUTS = {
 UNAVOIDABLE = re.compile(r'needs the chip (active|turned on)|needs 04h|during start-up')
 
 
+@pytest.mark.slow
 @every_answer
 @pytest.mark.breaks_rules
 @pytest.mark.parametrize(
@@ -118,6 +119,7 @@ def test_a_power_cut_in_the_middle_of_a_burn(chip):
     assert rig.eeprom.stored == OLD[chip]
 
 
+@pytest.mark.slow
 def test_any_frame_lost_on_spi_without_a_sign(ros_home, monkeypatch):
     monkeypatch.setattr(os, 'fsync', lambda fd: None)
     at, frames = 0, 1

@@ -43,6 +43,7 @@ def test_a_damaged_chip_runs_from_its_backup(chip):
     assert lit_currents(rig) == {pin.current_ma for pin in pins.values()}
 
 
+@pytest.mark.slow
 @every_answer
 @on_both
 def test_a_bus_error_anywhere_in_that_start_does_not_let_the_damage_in(chip, variation, ros_home):

@@ -92,6 +92,7 @@ def test_automatic_currents_are_the_eeproms_until_set_and_are_not_burnt():
     assert (eeprom.working[0x60], eeprom.stored[0x60], eeprom.burns) == (0x55, 110, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('mode', ['manual', 'automatic', 'sequential'])
 def test_no_brown_out_lights_the_reset_or_stored_current(mode, variation):
     for transfer in range(0, 60, 7 if variation[1] else 1):

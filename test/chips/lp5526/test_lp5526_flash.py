@@ -273,6 +273,7 @@ def test_only_the_end_of_a_flash_reads_02h(bench):
     assert len(reads_of_02h(bench)) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.every_answer()  # the defaults alone, because it is long
 @pytest.mark.parametrize('by_pin', [False, True])
 @pytest.mark.parametrize('glitch', ['power_cycle', 'bus_error', 'dropped', 'lost_acknowledge'])

@@ -211,6 +211,7 @@ def test_the_periodic_test_changes_no_light_and_hardly_delays_an_edge():
     assert bench.faults() == []  # R4 was never fully on
 
 
+@pytest.mark.slow
 @pytest.mark.every_answer()  # the defaults alone, because it is long
 @pytest.mark.parametrize('bus', [1, SPI])
 @pytest.mark.parametrize('glitch', ['power_cycle', 'bus_error', 'half_written', 'lost_acknowledge'])

@@ -86,6 +86,7 @@ def test_clearing_faults_tries_an_overloaded_boost_at_once():
     assert (bench.faults(), bench.duty('OUT1')) == ([], [1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('fault', ['overcurrent', 'undervoltage', 'overtemperature'])
 @pytest.mark.parametrize('poll_hz', [4, 100])
 def test_no_recovery_shows_the_stored_current(fault, poll_hz):

@@ -133,12 +133,14 @@ def test_the_library_fits(name, tint, log_scale):
     assert_plays(pattern.track([3]), log_scale)
 
 
+@pytest.mark.slow
 def test_nine_in_ten_patterns_of_up_to_four_keyframes_fit():
     rng = random.Random(1)
     tracks = [random_track(rng, 2 + n % 3, lambda: rng.uniform(0.05, 2)) for n in range(90)]
     assert share_that_plays(tracks) >= 0.9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     'options', [{}, {'log_scale': True}, {'repeat': 1}, {'repeat': 3}], ids=str
 )
@@ -148,6 +150,7 @@ def test_whatever_fits_keeps_the_bounds_from_a_millisecond_to_minutes(options):
     assert share_that_plays(tracks, **options) > 0.25  # or the test would prove little
 
 
+@pytest.mark.slow
 def test_repeated_keyframes_become_loops():
     rng = random.Random(2)
     tracks = []
