@@ -37,4 +37,6 @@
       brake: [rear/left, rear/right, rear/stop]
       reverse: [rear/reverse]
       position: [front/position, rear/left, rear/right]
+    keep_position: true  # position lamps outlive a crash of this node
+    autoware_reports: confirmed  # tell Autoware only what the chips confirm
     # command_timeout: 1.0  # show hazard when a periodic commander goes silent

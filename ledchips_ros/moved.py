@@ -26,7 +26,7 @@ MOVED = {
     'lighting.conditions.base': 'behaviors.status.condition',
     'lighting.conditions.diagnostics': 'behaviors.status.kinds._diagnostics',
     'lighting.conditions.fields': 'behaviors.status.fields',
-    'lighting.group': 'behaviors.group.relay',
+    'lighting.group': 'behaviors.group.row',
     'lighting.motion': 'behaviors.signals.motion',
     'lighting.signals': 'behaviors.signals.lamps',
     'lighting.status': 'behaviors.status.rules',

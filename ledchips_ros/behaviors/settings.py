@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 from ledchips_ros.lighting.color import hex_color
 from ledchips_ros.lighting.requests import join_light, ros_name, split_light
-from ledchips_ros.settings import Checked, ListOf, Number, Schema, Setting, Text, Values
+from ledchips_ros.settings import Checked, ListOf, Number, Schema, Setting, Text, Values, fixed
 
 
 class Surroundings(Protocol):
@@ -44,6 +44,8 @@ def _light(value: object) -> str:
     return join_light(*split_light(Text(_LIGHT).parse(value)))
 
 
+SETTLED = 'settled_groups'
+SOURCE = fixed('source', Text(), '', "The source of the claims. Empty: the node's name.")
 COLOR = Checked(hex_color, 'a colour')
 TOPIC = _name('topic name')
 LIGHTS = ListOf(Checked(_light, _LIGHT))
@@ -65,4 +67,21 @@ def behavior_settings(
             'Chip nodes and groups that another rig file starts, so they cannot be checked.',
             fixed=True,
         ),
+        fixed(
+            SETTLED,
+            ListOf(Checked(_settled_group, 'a group and its members, as "ring: a/rgb b/rgb"')),
+            [],
+            "The members of the rig's groups. Loading a rig fills this in.",
+        ),
     ]
+
+
+def settled_groups(values: Values) -> dict[str, list[str]]:
+    """Return the members of each group that was settled when the rig was loaded."""
+    lines = (line.partition(':') for line in values[SETTLED])
+    return {name: members.split() for name, _, members in lines}
+
+
+def _settled_group(value: object) -> str:
+    name, _, members = str(value).partition(':')
+    return f'{ros_name(name, "group name")}: {" ".join(map(_light, members.split()))}'

@@ -32,6 +32,14 @@ class Finding(NamedTuple):
     message: str
     output: str = ''
 
+    @property
+    def label(self) -> str:
+        return f'{self.code.name} {self.output}'.strip()
+
+    @property
+    def text(self) -> str:
+        return f'{self.label}: {self.message}'
+
 
 class ChipRefused(BusError):
     """The bus works, but the driver will not use the chip. It tries again, as after a bus error."""

@@ -18,6 +18,8 @@ VERBS = {
     'watch': 'show a running rig in the terminal',
     'set': 'give a light a colour',
     'play': 'play a pattern on a light',
+    'dim': 'scale what the lower priorities show on a light',
+    'why': 'explain what a light or a group shows',
     'scan': 'list the supported chips that answer on a bus',
     'dump': "print a chip's registers, decoded",
     'pattern': 'compile or plot a pattern',

@@ -1,7 +1,7 @@
 """Makes a device show the winning claims. It never sleeps: `step` says when it is due again."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 from ledchips_ros.bus.link import BusError
@@ -10,13 +10,13 @@ from ledchips_ros.chips.driver import Driver
 from ledchips_ros.control.chip_supervisor import ChipSupervisor
 from ledchips_ros.control.lookahead import next_visible_frame
 from ledchips_ros.control.observer import Observer
-from ledchips_ros.control.pace import ReportPace
+from ledchips_ros.control.reporter import Reporter
 from ledchips_ros.control.store import CommandStore
 from ledchips_ros.control.supervisor import Supervisor
-from ledchips_ros.control.views import LightView, describe
 from ledchips_ros.errors import InputError
 from ledchips_ros.lighting.claims import Claim
-from ledchips_ros.lighting.scene import Scene
+from ledchips_ros.lighting.dims import Dimmer
+from ledchips_ros.lighting.scene import Scene, Tone
 from ledchips_ros.settings import Values
 
 __all__ = ['Controller', 'Observer']
@@ -28,7 +28,7 @@ IDLE_FRAMES = 2  # after so many frames that change nothing, look ahead for as l
 
 
 class Controller:
-    """`store`, `active` and `summary` may be used from any thread, and the rest from one."""
+    """`store`, `active`, `lacks_clock` and `summary` are for any thread, and the rest for one."""
 
     def __init__(
         self,
@@ -46,7 +46,7 @@ class Controller:
         )
         self._clock = self.supervisor.clock
         self._time = time or self._clock.now
-        self.store = CommandStore(driver, self._time)
+        self.store = CommandStore(driver, self._time, self._clock.now)
         self.wake: Callable[[], None] = lambda: None
         """Whoever steps the controller sets this. It asks for a step, from any thread."""
         self.host_only = ''
@@ -60,13 +60,20 @@ class Controller:
         self._stepped_at = -math.inf
         self._frame_due = self._tend_due = math.inf
         self._idle_frames = 0
-        self._lights: list[LightView] = []
-        self._lights_stale = True
-        self._pace = ReportPace()
+        self._reporter = Reporter(self.store, self.supervisor, self._observer)
+        self._dimmer = Dimmer()
+        self._lowest: tuple[Values, dict[str, float]] = {}, {}
+        """Some settings, and the lowest level of each output under them."""
+        self._clock_runs = False
 
     @property
     def active(self) -> bool:
         return self.store.accepting
+
+    @property
+    def lacks_clock(self) -> bool:
+        """The node follows simulated time, and has not yet heard any."""
+        return bool(self.host_only) and not self._clock_runs and not self._time()
 
     def summary(self) -> str:
         """Describe the chip, its place, its lights and its limit in one line."""
@@ -101,14 +108,13 @@ class Controller:
         if self._driving:
             self._guarded(self._drive)
             changes = [claim.next_change for claim in self._scene.winners.values() if claim]
+            if self._dimmer:
+                changes.append(self._dimmer.next_change(1 / self.store.values['frame_rate_hz']))
             wait = min([self._frame_due, *changes]) - self._time()
         elif self._must_darken:
             self._guarded(self._darken)
         now = self._clock.now()
-        if self._lights_stale and now >= self._pace.due:
-            self._report_lights(now)
-        if self._lights_stale:
-            wait = min(wait, self._pace.due - now)
+        wait = min(wait, self._reporter.step(self._scene, now) - now)
         if self._driving:
             wait = min(wait, self._tend_due - now)
         if self._driving or self._must_darken:
@@ -153,7 +159,7 @@ class Controller:
     def keep_on_host(self, reason: str) -> None:
         """Keep patterns off the chip, or with no reason, allow them again."""
         if reason != self.host_only:
-            self.host_only, self._needs_reassign = reason, True
+            self.host_only, self._needs_reassign, self._clock_runs = reason, True, False
 
     def _start_driving(self) -> None:
         self._driving, self._must_darken, self._needs_reassign = True, False, True
@@ -167,7 +173,7 @@ class Controller:
             self._must_darken, self._keeps_lights = True, not dark
             if dark:
                 self._scene = Scene(self.store.lights, self.supervisor.outputs)
-                self._lights_stale = True
+                self._reporter.stale = True
             for _ in range(2):  # the second attempt starts the chip afresh
                 self.supervisor.due = -math.inf
                 self._guarded(self._darken)
@@ -177,7 +183,7 @@ class Controller:
             action()
         except self.supervisor.ERRORS as error:
             self._frame_due = self._tend_due = math.inf
-            self._lights_stale = True
+            self._reporter.stale = True
             self.supervisor.lost(error)
 
     def _drive(self) -> None:
@@ -187,9 +193,9 @@ class Controller:
         now, winners = self.store.winners()
         self._needs_reassign |= now < self._stepped_at  # simulated time jumped back
         self._stepped_at = now
-        if self._scene.update(winners, now, values['brightness'], values['gamma']):
-            self._needs_reassign = self._lights_stale = True
-            self._pace.changes += 1
+        if self._scene.update(winners, now, self._tone(winners, now, values)):
+            self._needs_reassign = self._reporter.stale = True
+            self._reporter.pace.changes += 1
         frame_time = 1 / values['frame_rate_hz']
         if not supervisor.online:
             if self._clock.now() < supervisor.due:
@@ -209,6 +215,17 @@ class Controller:
             if supervisor.player.outdated:
                 self._needs_reassign, self._frame_due = True, -math.inf
 
+    def _tone(self, winners: Mapping[str, Claim | None], now: float, values: Values) -> Tone:
+        self._clock_runs |= bool(now)
+        tone = Tone(values['brightness'], values['gamma'], still=self.lacks_clock)
+        if (dims := self.store.dims(now)) or self._dimmer:
+            self._dimmer.follow(dims, now, fades=not tone.still)
+            if self._lowest[0] is not self._values:
+                outputs = self.supervisor.outputs
+                self._lowest = self._values, {o: self.driver.lowest_level(o) for o in outputs}
+            return tone._replace(dims=self._dimmer.factors(winners), lowest=self._lowest[1])
+        return tone
+
     def _show(self, frame_time: float) -> None:
         player, shows = self.supervisor.player, self._scene.shows.values()
         reassign = self._needs_reassign
@@ -227,7 +244,7 @@ class Controller:
             else:
                 self._idle_frames = 0
         self._frame_due = min(due, player.update(now))
-        self._lights_stale |= reassign or on_chip != [show for show in shows if show in player]
+        self._reporter.stale |= reassign or on_chip != [show for show in shows if show in player]
 
     def _allow_overtime(self) -> None:
         """Let a chip with a slow clock finish its repeats."""
@@ -252,8 +269,11 @@ class Controller:
             self._must_darken = False
 
     def _settings_applied(self) -> None:
-        self._needs_reassign = self._lights_stale = True
+        self._needs_reassign = self._reporter.stale = True
+        self._lowest = {}, {}
         self._observer.on_settings()
+        if self._dimmer:
+            self.wake()  # the lowest levels may have moved
 
     def _keep_driver_changes(self) -> None:
         """A raw write or an EEPROM image may have changed settings under the store."""
@@ -261,14 +281,3 @@ class Controller:
         if changed := {k: v for k, v in self.driver.values.items() if v != before.get(k)}:
             self._values = self.driver.values = self.store.absorb(before, changed)
         self._observer.on_settings()
-
-    def _report_lights(self, now: float) -> None:
-        values = self.store.values
-        lights = describe(
-            self._scene, self.driver, self.supervisor.player, values['brightness'], values['gamma']
-        )
-        self._lights_stale = False
-        if lights != self._lights:
-            self._lights = lights
-            self._pace.reported(now)
-            self._observer.on_lights(lights)

@@ -19,6 +19,7 @@ class FaultRecord:
 
 class FaultLog:
     def __init__(self) -> None:
+        self.changes = 0
         self._records: dict[tuple[FaultCode, str], FaultRecord] = {}
 
     @property
@@ -43,6 +44,7 @@ class FaultLog:
                 record.active = key in present
                 record.count += record.active
                 news = True
+        self.changes += news
         return news
 
     def clear(self) -> None:

@@ -2,6 +2,7 @@
 
 from ledchips_ros.control.faults import FaultLog
 from ledchips_ros.control.views import LightView
+from ledchips_ros.lighting.reports import NodeReport
 
 
 class Observer:
@@ -9,6 +10,9 @@ class Observer:
 
     def on_lights(self, lights: list[LightView]) -> None:
         pass
+
+    def on_claims(self, report: NodeReport) -> None:
+        """The claims have changed, or a heartbeat is due."""
 
     def on_faults(self, faults: FaultLog) -> None:
         pass

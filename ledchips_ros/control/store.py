@@ -8,13 +8,19 @@ from typing import Any
 from ledchips_ros.chips.device import LightDevice
 from ledchips_ros.control.config import chip_schema, patterns_of
 from ledchips_ros.errors import InputError, SettingError, check_name, pick
-from ledchips_ros.lighting.claims import Claim, Claims, Look, Play, Terms
+from ledchips_ros.lighting.claims import Claim, Claims, DimLook, Look, Play, Terms
 from ledchips_ros.lighting.color import seconds
+from ledchips_ros.lighting.endings import Endings
 from ledchips_ros.lighting.patterns import requested_pattern
+from ledchips_ros.lighting.reports import Ending, HeldClaim
+from ledchips_ros.lighting.requests import Request, frame_of, look_of
+from ledchips_ros.lighting.tickets import new_run
 from ledchips_ros.settings import Values
 
 IDLE_SOURCE = 'idle'
 ANONYMOUS = Terms()
+
+Held = tuple[HeldClaim, ...]
 
 
 class CommandStore:
@@ -23,7 +29,9 @@ class CommandStore:
     A command only changes this store, so a burst of them never queues up behind the bus.
     """
 
-    def __init__(self, driver: LightDevice, time: Callable[[], float]) -> None:
+    def __init__(
+        self, driver: LightDevice, time: Callable[[], float], real_time: Callable[[], float]
+    ) -> None:
         self._driver = driver
         self._time = time
         self._schema = chip_schema(driver.values['type'])
@@ -35,7 +43,11 @@ class CommandStore:
         self.patterns = patterns_of(self.values)
         self._blocked: tuple[Values, dict[str, str]] = {}, {}
         """Some settings, and why each light that takes no claim with them does not."""
-        self._claims = Claims(self.lights)
+        self.run = new_run()
+        """It changes when all claims are dropped, so that senders know to send theirs again."""
+        self.endings = Endings(real_time)
+        self._claims = Claims(self.lights, self.endings)
+        self._dims = Claims(self.lights, self.endings)
         self._lock = Lock()
         self._settings_lock = Lock()
         self._seen = -math.inf
@@ -43,9 +55,30 @@ class CommandStore:
         self._idle_values: Values = {}
         """The settings that the idle claim was made from."""
 
+    def take(self, command: Request, lead: float = 0.0) -> Claim | None:
+        """Carry out a command. `lead` is how far ROS time is ahead of the store's clock."""
+        terms, light = command.terms, ','.join(command.lights)
+        try:
+            if command.release:
+                fade = seconds(command.fade, 'fade') if command.is_dim else None
+                self.release(light, terms.source, terms.ticket, fade)
+                return None
+            if frame := frame_of(command):
+                self._each(frame, lambda name: self.claim(frame[name], name, terms))
+                return None
+            look = look_of(command, self.patterns)
+            origin = command.origin - lead if command.origin else None
+            if terms.ticket and self.accepting:
+                return self._claim_where_possible(look, command, origin)
+            return self.claim(look, light, terms, origin)
+        except InputError as error:
+            with self._lock:
+                self.endings.refuse(terms.source, command.is_dim, terms.ticket, error)
+            raise
+
     def claim(
         self, look: Look, light: str = '', terms: Terms = ANONYMOUS, origin: float | None = None
-    ) -> Claim:
+    ) -> Claim | None:
         """`origin` is when a stamped pattern's first cycle begins, on the store's clock."""
         if not self.accepting:
             raise InputError('the node is not active; configure and activate it')
@@ -53,16 +86,51 @@ class CommandStore:
         seconds(terms.timeout, 'timeout')
         lights = self._available(light)
         with self._lock:
-            return self._claims.add(look, lights, terms, self._now(), origin)
+            return self._book(look).add(look, lights, terms, self._now(), origin)
 
-    def release(self, light: str = '', source: str = '') -> None:
+    def release(
+        self, light: str = '', source: str = '', ticket: str = '', dim_fade: float | None = None
+    ) -> None:
+        """Release a source's claims, or with `dim_fade`, its dims."""
         lights = self._named(light)
         with self._lock:
-            self._claims.release(lights, source)
+            claims = self._claims if dim_fade is None else self._dims
+            for claim in claims.release(lights, source, ticket):
+                if dim_fade and isinstance(claim.look, DimLook):
+                    claim.look = claim.look._replace(fade=dim_fade)
 
     def clear(self) -> None:
         with self._lock:
             self._claims.clear()
+            self._dims.clear()
+            self.run = new_run()
+
+    def dims(self, now: float) -> dict[str, list[Claim]]:
+        """Return the dims of the lights that have any."""
+        if not self._dims:
+            return {}
+        with self._lock:
+            return {light: self._dims.held(light) for light in self._dims.winners(now)}
+
+    def described(self) -> tuple[dict[str, tuple[Held, Held]], tuple[Ending, ...]]:
+        """Return each light's claims and dims, and the recent endings."""
+        with self._lock:
+            now, books = self._now(), (self._claims, self._dims)
+            for claims in () if self.accepting else books:  # or else the controller does this
+                claims.winners(now)
+            held = {
+                light: (self._claims.described(light, now), self._dims.described(light, now))
+                for light in self.lights
+            }
+            return held, self.endings.recent()
+
+    def blocked(self) -> dict[str, str]:
+        """Say why each light that takes no claim with the present settings does not."""
+        values, (judged, blocked) = self.values, self._blocked
+        if judged is not values:
+            blocked = self._find_blocked(values)
+            self._blocked = values, blocked
+        return blocked
 
     def winners(self) -> tuple[float, dict[str, Claim | None]]:
         """The time, and what each light should show at it."""
@@ -108,6 +176,33 @@ class CommandStore:
             self.values = after if self.values is before else {**self.values, **changed}
         return after
 
+    def _book(self, look: Look) -> Claims:
+        return self._dims if isinstance(look, DimLook) else self._claims
+
+    def _claim_where_possible(
+        self, look: Look, command: Request, origin: float | None
+    ) -> Claim | None:
+        """A sender that reads the reports loses no light because another is disabled or full."""
+        named: list[str] = []
+        try:
+            self._each(command.lights, lambda name: named.extend(self._available(name)))
+        finally:
+            with self._lock:
+                lights = [x for x in named if self._book(look).has_room(x, command.terms)]
+            claim = self.claim(look, ','.join(lights), command.terms, origin) if lights else None
+        return claim
+
+    def _each(self, lights: Iterable[str], action: Callable[[str], object]) -> None:
+        """Act on every light, and only then raise the last refusal."""
+        refusal = None
+        for light in lights:
+            try:
+                action(light)
+            except InputError as error:
+                refusal = error
+        if refusal:
+            raise refusal
+
     def _idle_claim(self, now: float) -> Claim | None:
         values = self.values
         if values is not self._idle_values:
@@ -123,6 +218,7 @@ class CommandStore:
         now = self._time()
         if now < self._seen:  # simulated time jumped back
             self._claims.shift(now - self._seen)
+            self._dims.shift(now - self._seen)
         self._seen = now
         return now
 
@@ -137,11 +233,7 @@ class CommandStore:
 
     def _available(self, light: str) -> tuple[str, ...]:
         """A light that cannot be claimed now is refused if it was named, and else passed over."""
-        values, (judged, blocked) = self.values, self._blocked
-        if judged is not values:
-            blocked = self._find_blocked(values)
-            self._blocked = values, blocked
-        named = self._named(light)
+        named, blocked = self._named(light), self.blocked()
         if not blocked:
             return named
         lights = tuple(name for name in named if name not in blocked)

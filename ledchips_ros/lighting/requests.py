@@ -1,14 +1,15 @@
-"""A claim as the node that sends it sees it, and the names of the lights that it is for."""
+"""A command as it travels between nodes, and the names of the lights that it is for."""
 
 import posixpath
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 
 from ledchips_ros.errors import InputError, check_name, quote
-from ledchips_ros.lighting.claims import Terms
-from ledchips_ros.lighting.color import BLACK, Rgb
+from ledchips_ros.lighting.claims import DimLook, Play, Solid, Terms
+from ledchips_ros.lighting.color import BLACK, Rgb, seconds, share
 from ledchips_ros.lighting.keyframes import Keyframes
+from ledchips_ros.lighting.patterns import Pattern, requested_pattern
 
 MAX_MEMBERS = 256
 """The most lights that a group can have."""
@@ -41,6 +42,58 @@ class Request:
     """If this is set, the request is for a dim with this factor, which takes `fade` both ways."""
     occasion: int = 0
     """Tells one playing of a pattern with repeats from the next. It is not sent."""
+    release: bool = False
+    """Give the source's claim up, or with `dim`, its dim."""
+
+    @property
+    def is_dim(self) -> bool:
+        return self.dim is not None
+
+    @property
+    def is_pattern(self) -> bool:
+        return bool(self.pattern or self.keyframes)
+
+
+def look_of(request: Request, known: Mapping[str, Pattern]) -> Solid | Play | DimLook:
+    """Check what a request asks for. It may name one of the `known` patterns."""
+    if request.dim is not None:
+        return DimLook(dim_factor(request.dim), seconds(request.fade, 'fade'))
+    if not request.is_pattern:
+        color, brightness = checked_color(request.color), share(request.brightness, 'brightness')
+        return Solid(color, brightness, seconds(request.fade, 'fade'))
+    pattern = requested_pattern(
+        known, request.pattern, request.keyframes, request.color, request.period, request.progress
+    )
+    brightness = share(request.brightness, 'brightness')
+    return Play(pattern, brightness, request.repeat, round(request.origin * 1e9))
+
+
+def frame_of(request: Request) -> dict[str, Solid]:
+    """Return the colour of each light if a request is a frame, and nothing for any other."""
+    if request.pattern != FRAME or request.release:
+        return {}
+    lights, keyframes = request.lights, request.keyframes
+    if len(lights) != len(keyframes) or any(k.fade or k.hold for k in keyframes):
+        return {}
+    brightness = share(request.brightness, 'brightness')
+    colors = (Solid(checked_color(k.color), brightness) for k in keyframes)
+    return dict(zip(lights, colors, strict=True))
+
+
+def checked_color(color: Rgb) -> Rgb:
+    return share(color[0], 'red'), share(color[1], 'green'), share(color[2], 'blue')
+
+
+def dim_factor(value: object) -> float:
+    if not (factor := share(value, 'the factor of a dim')):
+        raise InputError('the factor of a dim must be above 0; to darken a light, claim black')
+    return factor
+
+
+def tinted(request: Request, tint: Rgb | None) -> Request:
+    """Tint a request's pattern. In a message, black stands for no tint, so dim it to nothing."""
+    dark = tint is not None and not any(tint)
+    return replace(request, color=tint or BLACK, brightness=0.0 if dark else request.brightness)
 
 
 def is_ros_name(name: str) -> bool:

@@ -3,10 +3,14 @@
 import math
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import accumulate, chain
 from typing import NamedTuple
 
-from ledchips_ros.lighting.claims import Claim, Native, Play, Solid
-from ledchips_ros.lighting.color import Levels, to_levels
+from ledchips_ros.lighting.claims import Claim, Play, Solid
+from ledchips_ros.lighting.color import Levels, Rgb, to_levels
+from ledchips_ros.lighting.dims import dimmed
+from ledchips_ros.lighting.patterns import Pattern
 from ledchips_ros.lighting.track import Track, blend
 
 
@@ -41,49 +45,79 @@ class _Fade(NamedTuple):
     duration: float
 
 
+class Tone(NamedTuple):
+    """What shapes the levels of the winning claims."""
+
+    brightness: float = 1.0
+    gamma: float = 1.0
+    dims: Mapping[str, float] = {}
+    """The factor on each light that is dimmed."""
+    lowest: Mapping[str, float] = {}
+    """The lowest level that lights each output. Only dimmed lights need it."""
+    still: bool = False
+    """There is no clock, so nothing may wait for time to pass."""
+
+
 class Scene:
     def __init__(self, lights: Mapping[str, tuple[str, ...]], outputs: tuple[str, ...]) -> None:
         self.lights = lights
         self.winners: dict[str, Claim | None] = dict.fromkeys(lights)
         self.shows: dict[Claim, Show] = {}
+        self.tone = Tone()
         self._steady = dict.fromkeys(outputs, 0.0)
         self._fades: dict[str, _Fade] = {}
-        self._tone = (1.0, 1.0)
+        self._now = -math.inf
 
-    def update(
-        self, winners: Mapping[str, Claim | None], now: float, brightness: float, gamma: float
-    ) -> bool:
+    def update(self, winners: Mapping[str, Claim | None], now: float, tone: Tone) -> bool:
         """Take these winners, and say whether anything changed."""
-        retoned = self._tone != (brightness, gamma)
-        if winners == self.winners and not retoned:
+        if now < self._now:  # simulated time jumped back, which must not rewind a fade
+            jump = now - self._now
+            self._fades = {k: f._replace(began=f.began + jump) for k, f in self._fades.items()}
+        self._now = now
+        if winners == self.winners and tone == self.tone:
             return False
-        self._tone = (brightness, gamma)
+        earlier, self.tone = self.tone, tone
+        retoned = {light for light in winners if _tone_of(light, earlier) != _tone_of(light, tone)}
         for light, claim in winners.items():
             look = claim.look if claim else None
             if claim is not self.winners[light]:
-                if isinstance(look, Solid) and look.fade:
+                if isinstance(look, Solid) and look.fade and not tone.still:
                     self._fades[light] = _Fade(self._levels_of(light, now), now, look.fade)
                 else:
                     self._fades.pop(light, None)
-            elif not retoned:
+            elif light not in retoned:
                 continue
             outputs = self.lights[light]
             levels = (0.0,) * len(outputs)
             if isinstance(look, Solid):
-                levels = to_levels(look.color, len(outputs), look.brightness * brightness, gamma)
+                levels = self.steady_levels(light, look.color, look.brightness)
             self._steady.update(zip(outputs, levels, strict=True))
         self.winners = dict(winners)
-        self._cast(retoned)
+        self._assign_shows(retoned)
         return True
 
-    def _cast(self, retoned: bool) -> None:
+    def steady_levels(self, light: str, color: Rgb, brightness: float) -> Levels:
+        """Return the levels that a colour has on a light now."""
+        count, tone = len(self.lights[light]), self.tone
+        return self._dimmed(
+            light, to_levels(color, count, brightness * tone.brightness, tone.gamma)
+        )
+
+    def _dimmed(self, light: str, levels: Levels) -> Levels:
+        tone = self.tone
+        if light not in tone.dims:
+            return levels
+        lowest = tuple(tone.lowest[output] for output in self.lights[light])
+        return dimmed(levels, tone.dims[light] ** tone.gamma, lowest)
+
+    def _assign_shows(self, retoned: set[str]) -> None:
         earlier, self.shows = self.shows, {}
         for light, claim in self.winners.items():
             if claim is None or isinstance(claim.look, Solid):
                 continue
             if claim not in self.shows:
                 kept = earlier.get(claim)
-                if kept is None or (retoned and not isinstance(claim.look, Native)):
+                if kept is None or (kept.track and not retoned.isdisjoint(claim.lights)):
                     kept = self._show(claim)
                 kept.visible = set()
                 self.shows[claim] = kept
@@ -93,10 +127,21 @@ class Scene:
         outputs = tuple(output for light in claim.lights for output in self.lights[light])
         if not isinstance(claim.look, Play):
             return Show(claim, outputs, None)
-        brightness, gamma = self._tone
-        sizes = [len(self.lights[light]) for light in claim.lights]
-        track = claim.look.pattern.track(sizes, claim.look.brightness * brightness, gamma)
+        sizes = tuple(len(self.lights[light]) for light in claim.lights)
+        brightness = claim.look.brightness * self.tone.brightness
+        track = _track(claim.look.pattern, sizes, brightness, self.tone.gamma)
+        if self.tone.dims or self.tone.still:
+            track = self._reshaped(track, claim.lights, sizes)
         return Show(claim, outputs, track)
+
+    def _reshaped(self, track: Track, lights: tuple[str, ...], sizes: tuple[int, ...]) -> Track:
+        """Dim each light's keyframes. With no clock, each light holds its brightest one."""
+        columns = []
+        for light, end, size in zip(lights, accumulate(sizes), sizes, strict=True):
+            column = [self._dimmed(light, step.levels[end - size : end]) for step in track.steps]
+            columns.append([max(column, key=sum)] * len(column) if self.tone.still else column)
+        rows = zip(track.steps, zip(*columns, strict=True), strict=True)
+        return Track(tuple(step._replace(levels=tuple(chain(*parts))) for step, parts in rows))
 
     def _levels_of(self, light: str, now: float) -> Levels:
         levels, _ = self.frame(now, frame_time=1.0)
@@ -131,3 +176,11 @@ class Scene:
                 stays = min(next_frame - now, show.track.fade_left(now - show.claim.origin))
             due = min(due, now + stays)
         return levels, due
+
+
+def _tone_of(light: str, tone: Tone) -> object:
+    dim = tone.dims.get(light)
+    return tone.brightness, tone.gamma, tone.still, dim, dim and tone.lowest
+
+
+_track = lru_cache(maxsize=32)(Pattern.track)  # a dim that fades asks again for every frame

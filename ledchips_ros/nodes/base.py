@@ -23,6 +23,12 @@ LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 REFUSAL_WARNING_TIME = 5.0
 NODE_KEY = 'ledchips node'
 """The key of the value that marks a diagnostic status as coming from one of our nodes."""
+OWN_LEVEL_KEY = 'own level'
+"""The key of the status's level, less what is wrong only with lights that a sender asked for.
+
+A status node judges itself, and the nodes of its lights, by this. Otherwise a rule on diagnostics
+whose light cannot show would keep itself active.
+"""
 
 
 class Hosted(Node):
@@ -69,16 +75,23 @@ class Refusals:
     def __init__(self) -> None:
         self.count = 0
         self.last = ''
-        self._at = -math.inf
+        self._at = self._unknown_at = -math.inf
 
-    def add(self, reason: Exception | str) -> None:
+    def add(self, reason: Exception | str, sender_knows: bool = False) -> None:
         self.count += 1
         self.last = printable(str(reason))
         self._at = time.monotonic()
+        if not sender_knows:
+            self._unknown_at = self._at
 
     @property
     def recent(self) -> bool:
         return time.monotonic() - self._at < REFUSAL_WARNING_TIME
+
+    @property
+    def recent_unknown(self) -> bool:
+        """Whether a recent refusal was of a sender that reads no reports."""
+        return time.monotonic() - self._unknown_at < REFUSAL_WARNING_TIME
 
 
 def diagnostic_topics(node: Node) -> list[str]:
@@ -96,6 +109,18 @@ def sender_of(status: DiagnosticStatus) -> str:
     return next((str(pair.value) for pair in status.values if pair.key == NODE_KEY), '')
 
 
+def own_level(status: DiagnosticStatus) -> int:
+    """Return the level of a status as OWN_LEVEL_KEY describes it."""
+    given = next((str(pair.value) for pair in status.values if pair.key == OWN_LEVEL_KEY), '')
+    return int(given) if given in ('0', '1', '2') else ord(status.level)
+
+
+def level_for(errors: object, warnings: object) -> bytes:
+    if errors:
+        return bytes(DiagnosticStatus.ERROR)
+    return bytes(DiagnosticStatus.WARN if warnings else DiagnosticStatus.OK)
+
+
 class Diagnostics:
     """Publishes a node's one diagnostic status."""
 
@@ -106,14 +131,15 @@ class Diagnostics:
             qos.publisher(node, DiagnosticArray, topic, 10) for topic in diagnostic_topics(node)
         ]
 
-    def publish(self, level: bytes, message: str, values: Values) -> None:
+    def publish(self, level: bytes, own: bytes, message: str, values: Values) -> None:
         name = self._node.get_fully_qualified_name()
+        values = {**values, OWN_LEVEL_KEY: ord(own), NODE_KEY: name}
         status = DiagnosticStatus(
             level=level,
             name=name,
             message=message,
             hardware_id=self._hardware_id,
-            values=[KeyValue(key=k, value=str(v)) for k, v in {**values, NODE_KEY: name}.items()],
+            values=[KeyValue(key=k, value=str(v)) for k, v in values.items()],
         )
         array = DiagnosticArray(status=[status])
         array.header.stamp = self._node.get_clock().now().to_msg()

@@ -21,7 +21,7 @@ from ledchips_ros.files.parameter_file import (
 from ledchips_ros.files.parameter_values import ParameterValue, Substitute, read_value, substituted
 from ledchips_ros.files.text import read_text
 from ledchips_ros.rig import ownership
-from ledchips_ros.rig.lights import RigLights, with_groups_marked
+from ledchips_ros.rig.lights import RigLights, with_groups_marked, with_groups_settled
 from ledchips_ros.rig.model import SIMULATOR, Entry, Rig
 from ledchips_ros.rig.types import ROS_FLAGS, TYPES, belongs_to_ros, node_type
 from ledchips_ros.rig.wiring import check_wiring
@@ -77,7 +77,7 @@ def load_rig(
         with _blamed(file, entry.key):
             check_wiring(entry, entries[:index])
             node_type(entry.type).check_in_rig(entry.values, RigLights(entry, rig))
-    return replace(rig, warnings=tuple(dict.fromkeys(warnings)))
+    return replace(with_groups_settled(rig), warnings=tuple(dict.fromkeys(warnings)))
 
 
 @contextmanager
@@ -150,7 +150,7 @@ def _raw_values(
             known = accepted is not None or belongs_to_ros(name)
             if section.shared and is_failsafe(name):
                 known = failsafe and ownership.is_ours(name)
-            if section.shared and (not known or name == ownership.type_key(section)):
+            if section.shared and (not known or name.lower() in ('type', *ownership.GENERIC)):
                 continue  # it is meant for other nodes
             value = section.value(name)
             if section.shared and name in _COMMONPLACE and _is_unfit(value, accepted):

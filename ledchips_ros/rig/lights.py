@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ledchips_ros import chips
-from ledchips_ros.behaviors.settings import LIGHTS
+from ledchips_ros.behaviors.settings import LIGHTS, SETTLED
 from ledchips_ros.control.config import make_driver
 from ledchips_ros.errors import InputError, SettingError, pick, suggest
-from ledchips_ros.lighting.requests import ALL, join_light, seen_from, split_light
+from ledchips_ros.lighting.requests import ALL, join_light, path_of, seen_from, split_light
 from ledchips_ros.rig.model import Entry, Rig
 from ledchips_ros.rig.types import BEHAVIORS, node_type
 from ledchips_ros.settings import Values
@@ -29,7 +29,6 @@ def _mark_groups(entry: Entry, entries: Sequence[Entry]) -> Entry:
     """
     remote = {posixpath.join(entry.namespace, name) for name in entry.values['remote_nodes']}
     nodes = {node.path: node for node in entries}
-    schema = node_type(entry.type).schema
 
     def marked(path: str) -> str:
         full = posixpath.join(entry.namespace, path)
@@ -40,12 +39,41 @@ def _mark_groups(entry: Entry, entries: Sequence[Entry]) -> Entry:
             on_chip = owner in remote
         return path if on_chip or full not in {*nodes, *remote} else join_light(path, ALL)
 
-    changes = {
-        key: list(map(marked, paths))
-        for key, paths in entry.given.items()
-        if (found := schema.find(key)) and found[1].kind is LIGHTS
-    }
+    changes = {key: list(map(marked, paths)) for key, paths in _named_lights(entry).items()}
     return replace(entry, given={**entry.given, **changes}, values={**entry.values, **changes})
+
+
+def with_groups_settled(rig: Rig) -> Rig:
+    """Give each node the members of the rig's groups that it names, so it need not ask them."""
+    groups = {entry.path: entry for entry in rig.entries if entry.type == 'group'}
+
+    def settled(entry: Entry) -> Entry:
+        def short(path: str) -> str:
+            return path_of(entry.namespace, *split_light(path))
+
+        paths = (path for paths in _named_lights(entry).values() for path in paths)
+        names = (name for name, light in map(split_light, paths) if light == ALL)
+        lines = [
+            f'{name}: {" ".join(map(short, members_of(groups[full], rig)))}'
+            for name in dict.fromkeys(names)
+            if (full := posixpath.join(entry.namespace, name)) in groups
+        ]
+        given = {key: value for key, value in entry.given.items() if key != SETTLED}
+        given |= {SETTLED: lines} if lines else {}
+        return replace(entry, given=given, values={**entry.values, SETTLED: lines})
+
+    return replace(
+        rig, entries=tuple(settled(e) if e.type in BEHAVIORS else e for e in rig.entries)
+    )
+
+
+def _named_lights(entry: Entry) -> dict[str, list[str]]:
+    """Return the settings of a node that are lists of lights."""
+    schema = node_type(entry.type).schema
+    found = ((key, schema.find(key)) for key in entry.given)
+    return {
+        key: entry.given[key] for key, setting in found if setting and setting[1].kind is LIGHTS
+    }
 
 
 class RigLights(NamedTuple):

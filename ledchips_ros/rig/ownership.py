@@ -11,6 +11,9 @@ from ledchips_ros.files.parameter_values import substituted
 from ledchips_ros.rig.types import TYPES, belongs_to_ros, node_type
 from ledchips_ros.settings import Kind, Schema
 
+GENERIC = ('source',)
+"""So many packages have these parameters that they count only in a node's own entry."""
+
 _PART_NUMBER = re.compile(r'(?i)(?:ti\W?)?lp[-_ ]?[0-9]{2,6}\w{0,4}')
 # Other packages have a `bus`, an `address` or a `brightness` too. These names are telling.
 _OF_A_CHIP = re.compile(r'(?i)(?:max_)?current_ma(?:\..+)?|lights\..+|idle_pattern|pattern_files')
@@ -111,6 +114,7 @@ def unmatched_warnings(section: Section, nodes: Collection[str]) -> Iterator[str
 def misspelling_warnings(section: Section, kinds: Iterable[str]) -> Iterator[str]:
     """Warn of near misses in a wildcard's section, which applies to nodes of these types."""
     known = {setting.name.lower(): setting.name for k in kinds for setting in node_type(k).schema}
+    known = {key: name for key, name in known.items() if key not in GENERIC}
     for name in _own_names(section):
         if not _kinds_of(name) and (meant := _resembled(name, known, 0.85)):
             yield printable(
@@ -137,6 +141,8 @@ def _own_names(section: Section) -> list[str]:
 
 def _kinds_of(name: str) -> list[Kind]:
     """List what each type of node that has this parameter accepts for it."""
+    if name.lower() in GENERIC:
+        return []
     return [kind for each in TYPES if (kind := kind_of(node_type(each).schema, name))]
 
 
@@ -150,7 +156,7 @@ def _is_telling(names: Iterable[str]) -> bool:
 
 def _could_be_for(kind: str, name: str) -> bool:
     heads = {setting.name.partition('.')[0] for setting in node_type(kind).schema}
-    return _resembled(name.partition('.')[0], heads, 0.75) is not None
+    return _resembled(name.partition('.')[0], heads - {*GENERIC}, 0.75) is not None
 
 
 def _fits(section: Section, name: str) -> bool:

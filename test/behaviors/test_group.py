@@ -5,7 +5,7 @@ import random
 import pytest
 from pytest import approx
 
-from ledchips_ros.behaviors.group.relay import LEAD, Group
+from ledchips_ros.behaviors.group.row import LEAD, Group
 from ledchips_ros.errors import InputError
 from ledchips_ros.lighting.claims import Play, Solid, Terms
 from ledchips_ros.lighting.pattern_file import library
@@ -79,15 +79,12 @@ def test_a_claim_on_some_members_leaves_the_rest_where_they_were(group):
     before = group.claim(play('chase'), '', APP, 10.0)
     assert addresses(group.claim(RED, 'SIDE/rgb1', APP, 10.0)) == ['side/rgb1']
     assert group.requests(10.0)[:3] == [before[0], *before[2:]]
-    released = group.release('', 'app', 10.0)
-    assert {a: bool(r.keyframes) for a, r in zip(addresses(released), released, strict=True)} == {
-        light: light != 'side/rgb1' for light in LIGHTS
-    }
+    assert addresses(group.release('', APP, 10.0)) == ['front/rgb', 'side/rgb1,rgb2', 'rear/rgb']
     assert group.requests(10.0) == []
 
 
 def test_a_release_reaches_members_that_an_earlier_run_claimed(group):
-    assert addresses(group.release('', 'app', 0.0)) == ['front/rgb', 'side/rgb1,rgb2', 'rear/rgb']
+    assert addresses(group.release('', APP, 0.0)) == ['front/rgb', 'side/rgb1,rgb2', 'rear/rgb']
 
 
 def test_a_claim_spreads_over_an_inner_group_when_its_members_are_known():
@@ -108,7 +105,7 @@ def test_a_frame_sends_only_changes_between_renewals_and_all_lapse_together(grou
     renewal = group.frame([red, blue, red, red], APP, 10.5)
     assert addresses(renewal) == addresses(first)
     assert renewal[1].keyframes == (Keyframe(blue), Keyframe(red))
-    group.release('', APP.source, 10.6)
+    group.release('', APP, 10.6)
     assert addresses(group.frame([red, blue, red, red], APP, 10.6)) == addresses(first)
 
 

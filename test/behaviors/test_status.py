@@ -36,7 +36,7 @@ def test_an_emergency_stop_holds_until_it_is_cleared():
     status.at(1e6)
     (request,) = status.requests
     assert (request.pattern, request.color) == ('blink', (1, 0, 0))
-    assert request.terms == ('status/it', 250, 2.0)
+    assert request.terms == ('status/it', 250, 2.0, '')
     status.hear('emergency_stop', Bool(data=False))
     assert status.requests == []
 

@@ -257,7 +257,10 @@ def test_deactivation_darkens_even_through_an_outage(bench):
     assert bench.duty() == [0] * 4
     assert bench.controller.step() > 0
     bench.run(0.1)
-    assert bench.controller.step() == math.inf
+    bench.chip.transcript.clear()
+    assert 0 < bench.controller.step() <= 1  # only the heartbeat is left
+    bench.run(5)
+    assert not bench.chip.transcript
 
 
 def test_closing_darkens_although_the_first_attempt_fails(bench):

@@ -13,7 +13,7 @@ from PIL import Image, ImageSequence
 from PIL.PngImagePlugin import PngInfo
 from pytest import approx
 
-from ledchips_ros.behaviors.group.relay import check_fits
+from ledchips_ros.behaviors.group.row import check_fits
 from ledchips_ros.cli import main
 from ledchips_ros.errors import InputError
 from ledchips_ros.lighting.pattern_file import read_patterns

@@ -1,219 +1,188 @@
-"""Turns the claims on a group into claims on its members. Times are in seconds of ROS time."""
+"""All that a group node decides: it passes claims on, and sees to it that they arrive."""
 
-import math
-from collections.abc import Hashable, Iterable, Sequence
-from functools import lru_cache
-from typing import TypeVar
+import posixpath
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
-from ledchips_ros.errors import InputError, check_name, pick
-from ledchips_ros.lighting.claims import Claim, Claims, Look, Play, Solid, Terms
+from ledchips_ros.behaviors.directory import Network, full_path
+from ledchips_ros.behaviors.group.row import Group
+from ledchips_ros.behaviors.sender import TICK, Sender
+from ledchips_ros.behaviors.settings import settled_groups
+from ledchips_ros.behaviors.wants import ClaimSlot, Want
+from ledchips_ros.errors import InputError
+from ledchips_ros.lighting.claims import Terms
 from ledchips_ros.lighting.color import Rgb, seconds
-from ledchips_ros.lighting.keyframes import Keyframe, Keyframes, simplified
-from ledchips_ros.lighting.patterns import MAX_KEYFRAMES, Pattern
-from ledchips_ros.lighting.requests import ALL, FRAME, Request, split_light
-
-H = TypeVar('H', bound=Hashable)
-
-LEAD = 0.04  # seconds that a pattern has to reach every member, so that all begin it together
-FRAME_RENEWAL = 0.25  # of the lease of live frames
+from ledchips_ros.lighting.endings import MEMORY, Endings
+from ledchips_ros.lighting.pattern_file import load_patterns
+from ledchips_ros.lighting.reports import Ending, EndReason, HeldClaim, NodeReport
+from ledchips_ros.lighting.requests import Request, light_key, look_of, path_of, split_light
+from ledchips_ros.lighting.tickets import Identity
+from ledchips_ros.settings import Values
 
 
-class Group:
-    """Remembers the claims, to keep their phase and to repeat them for a member that comes late.
+class GroupRelay(Sender):
+    """The claims stay their senders'. It renews none, and drops one that its source has ended."""
 
-    The members' own nodes decide which claim wins. A member that is a group of unknown members
-    takes up one place, and is sent nothing.
-    """
-
-    def __init__(self, lights: Sequence[str], gamma: float) -> None:
-        self._gamma = gamma
-        self._seen = self._frame_renewed = -math.inf
-        self._frame: dict[str, Rgb] = {}
-        self._arrange(lights)
-
-    def regroup(self, lights: Sequence[str], now: float) -> list[InputError]:
-        """Change the members, and return the refusals of the claims that no longer fit.
-
-        A claim on the whole group spreads over the new members.
-        """
-        held, everything, refusals = self._held(now), set(self.lights), []
-        self._arrange(lights)
-        for claim, own in held.items():
-            kept = tuple(light for light in claim.lights if light in own and light in self._places)
-            try:
-                if named := self.lights if own == everything else kept:
-                    self._add(claim.look, named, _terms(claim, now), now, claim.origin)
-            except InputError as error:
-                refusals.append(error)
-        return refusals
-
-    def prepare(self, look: Solid | Play, light: str) -> None:
-        """Do the slow part of `claim`, so that the caller can read the clock after it."""
-        if isinstance(look, Play):
-            _cycles(look.pattern, len(self._named(light)), self._gamma)
-
-    def claim(self, look: Solid | Play, light: str, terms: Terms, now: float) -> list[Request]:
-        """Take a claim or its renewal, and return what to send to the members' nodes."""
-        check_name(terms.source, 'source')
-        seconds(terms.timeout, 'timeout')
-        lights, origin = self._named(light), None
-        if isinstance(look, Play):
-            origin = look.stamp / 1e9 if look.stamp else now + LEAD
-        self._expire(now)
-        return self._requests(self._add(look, lights, terms, now, origin), set(lights), terms)
-
-    def release(self, light: str, source: str, now: float) -> list[Request]:
-        """Forget a source's claims, and return the requests to release.
-
-        Members that have no claim on record are included, as an earlier run may have made one.
-        """
-        lights = self._named(light)
-        others, requests = dict.fromkeys(lights), []
-        for claim, own in self._held(now).items():
-            if claim.source == source:
-                requests += self._requests(claim, own.intersection(lights), Terms(source))
-                others = {light: None for light in others if light not in own}
-        self._claims.release(lights, source)
-        self._frame = {}  # the claim may have been that of the frames, so send the next one whole
-        return requests + [
-            Request(node, names, Terms(source)) for node, names, _ in self._alike(others.items())
-        ]
-
-    def frame(self, colors: Sequence[Rgb], terms: Terms, now: float) -> list[Request]:
-        """Return one request per chip, which gives each of its members its own colour.
-
-        Members whose colour is unchanged are only renewed from time to time. The lease is longer
-        by that time, so that all of them lapse together, and none before `terms.timeout`.
-        """
-        interval = terms.timeout * FRAME_RENEWAL
-        if not 0 <= now - self._frame_renewed < interval:
-            self._frame_renewed, self._frame = now, {}
-        frame = dict(zip(self.lights, colors, strict=True))
-        changed: dict[str, dict[str, Keyframe]] = {}
-        for path, (node, light) in self._places.items():
-            if light != ALL and self._frame.get(path) != frame[path]:
-                changed.setdefault(node, {})[light] = Keyframe(frame[path])
-        self._frame = frame
-        terms = terms._replace(timeout=terms.timeout + interval - (now - self._frame_renewed))
-        return [
-            Request(node, tuple(own), terms, pattern=FRAME, keyframes=tuple(own.values()))
-            for node, own in changed.items()
-        ]
-
-    def requests(self, now: float) -> list[Request]:
-        """Return every claim again, oldest first, with what is left of its lease."""
-        return [
-            request
-            for claim, own in self._held(now).items()
-            for request in self._requests(claim, own, _terms(claim, now))
-        ]
-
-    def sources(self, now: float) -> list[str]:
-        return list(dict.fromkeys(claim.source for claim in self._held(now)))
+    def __init__(
+        self,
+        identity: Identity,
+        network: Network,
+        clock: Callable[[], float],
+        values: Values,
+        ros_time: Callable[[], float],
+    ) -> None:
+        super().__init__(identity, network, clock, groups=settled_groups(values))
+        self.on_refusal: Callable[[InputError], None] = lambda error: None
+        """It is told of each claim that no longer fits once the members have changed."""
+        self.renewal_interval = 0.0
+        self._ros_time = ros_time
+        self._members = [full_path(self.namespace, path) for path in values['members']]
+        self._patterns = load_patterns(values['pattern_files'])
+        self._frame_terms = Terms(
+            values['frame.source'] or f'{posixpath.basename(identity.node)[:120]}/frame',
+            values['frame.priority'],
+            values['lease'],
+        )
+        self._endings = Endings(clock)
+        self.watch(self._members, through_groups=False)
+        lights = self._lights()
+        self._rows = {dim: Group(lights, values['gamma'], self._endings) for dim in (False, True)}
+        self.on_report = self._regroup
 
     @property
-    def stamp_due(self) -> float:
-        """When a stamp that was held back will set the phase of a pattern; see stamps.py."""
-        claims = (claim for light in self.lights for claim in self._claims.held(light))
-        return min((claim.stamps.due for claim in claims if claim.stamps), default=math.inf)
+    def lights(self) -> tuple[str, ...]:
+        """The members, as seen from the group's namespace."""
+        return self._rows[False].lights
 
-    def _arrange(self, lights: Sequence[str]) -> None:
-        self.lights = tuple(lights)
-        self._places = {light: split_light(light) for light in lights}
-        self._claims = Claims(lights)
+    def sources(self) -> list[str]:
+        sources = (name for row in self._rows.values() for name in row.sources(self._ros_time()))
+        return list(dict.fromkeys(sources))
 
-    def _add(
-        self, look: Look, lights: tuple[str, ...], terms: Terms, now: float, origin: float | None
-    ) -> Claim:
-        if isinstance(look, Play):
-            _cycles(look.pattern, len(lights), self._gamma)  # refuse it before anything changes
-        return self._claims.add(look, lights, terms, now, origin)
+    def report(self) -> NodeReport:
+        """Tell the group's own senders its members, and what they cannot learn from the chips."""
+        told = (EndReason.REFUSED, EndReason.PLAYED)
+        endings = tuple(e for e in self._endings.recent() if e.ticket and e.reason in told)
+        members = tuple(full_path(self.namespace, light) for light in self.lights)
+        return NodeReport(self.identity.run, endings=endings, members=members)
 
-    def _named(self, light: str) -> tuple[str, ...]:
-        if not light:
-            return self.lights
-        names = light.split(',', len(self.lights))
-        return tuple(dict.fromkeys(pick(name, self.lights, 'member') for name in names))
+    def take(self, command: Request) -> list[Request]:
+        """Take a command or its renewal, and return what went to the chip nodes."""
+        row, light, terms = self._rows[command.is_dim], ','.join(command.lights), command.terms
+        try:
+            if command.release:
+                fade = seconds(command.fade, 'fade') if command.is_dim else 0.0
+                requests = row.release(light, terms, self._ros_time())
+                for request in requests:
+                    self.release(replace(request, dim=command.dim, fade=fade))
+                return requests
+            look = look_of(command, self._patterns)
+            row.prepare(look, light)  # or a large picture would miss its first rows
+            requests = row.claim(look, light, terms, self._ros_time())
+        except InputError as error:
+            self._endings.refuse(terms.source, command.is_dim, terms.ticket, error)
+            raise
+        self._relay(requests)
+        return requests
 
-    def _expire(self, now: float) -> None:
-        if now < self._seen:  # the clock jumped back
-            self._claims.shift(now - self._seen)
-        self._seen = now
-        self._claims.winners(now)
+    def take_frame(self, colors: Sequence[Rgb]) -> None:
+        """The next frame puts a lost one right, so frames have no ticket and are not tracked."""
+        for request in self._rows[False].frame(colors, self._frame_terms, self._ros_time()):
+            self._network.send(replace(request, node=posixpath.join(self.namespace, request.node)))
 
-    def _held(self, now: float) -> dict[Claim, set[str]]:
-        """Return the claims, oldest first, each with the lights that its source still has it on."""
-        self._expire(now)
-        held: dict[Claim, set[str]] = {}
-        for light in self.lights:
-            for claim in self._claims.held(light):
-                held.setdefault(claim, set()).add(light)
-        return dict(sorted(held.items(), key=lambda item: item[0].order))
+    def step(self) -> None:
+        now = self._ros_time()
+        for row in self._rows.values():
+            if row.stamp_due <= now:
+                self._relay(row.requests(now), renew=False)
+        self._forget_ended()
+        super().step()
 
-    def _requests(self, claim: Claim, lights: set[str], terms: Terms) -> list[Request]:
-        look = claim.look
-        if isinstance(look, Solid):
-            parts = self._alike((light, None) for light in claim.lights if light in lights)
-            return [Request(node, names, terms, *look) for node, names, _ in parts]
-        assert isinstance(look, Play)
-        cycles = zip(
-            claim.lights, _cycles(look.pattern, len(claim.lights), self._gamma), strict=True
-        )
-        return [
-            Request(
-                node,
-                names,
-                terms,
-                brightness=look.brightness,
-                pattern=look.pattern.name,
-                keyframes=keyframes,
-                period=look.pattern.period,  # sums of float32 times would differ, and drift apart
-                repeat=look.repeat,
-                origin=claim.origin,
+    def hear(self, node: str, report: NodeReport) -> None:
+        self._forget_ended()
+        super().hear(node, report)
+
+    @property
+    def busy(self) -> bool:
+        return super().busy or self._rows[False].stamp_due != float('inf')
+
+    def stop(self) -> None:
+        """The claims are not the group's to end."""
+
+    def _relay(self, requests: list[Request], renew: bool = True) -> None:
+        for request in requests:
+            node = posixpath.join(self.namespace, request.node)
+            terms = request.terms._replace(timeout=0.0)  # `_send` fills in what is left of it
+            request = replace(request, node=node, terms=terms)
+            held = self.wants.at(
+                ClaimSlot(node, request.lights[0].casefold(), terms.source, request.is_dim)
             )
-            for node, names, keyframes in self._alike(c for c in cycles if c[0] in lights)
-        ]
+            if not held or held.lost or held.request != self._marked(request, held.serial):
+                self.hold(request)
+            elif renew:
+                held.asked_at, held.played = self._clock(), False
+                self._send(held)
 
-    def _alike(self, looks: Iterable[tuple[str, H]]) -> list[tuple[str, tuple[str, ...], H]]:
-        """Gather the lights of a chip that look alike, so they share a message and an engine."""
-        gathered: dict[tuple[str, H], list[str]] = {}
-        for path, look in looks:
-            node, light = self._places[path]
-            if light != ALL:
-                gathered.setdefault((node, look), []).append(light)
-        return [(node, tuple(lights), look) for (node, look), lights in gathered.items()]
+    def _send(self, want: Want) -> None:
+        if left := self._terms_left(want):
+            for request in want.commands():
+                terms = request.terms._replace(timeout=left.timeout)
+                self._network.send(replace(request, terms=terms))
 
+    def _terms_left(self, want: Want) -> Terms | None:
+        slot, route = next(iter(want.routes.items()))
+        return self._rows[slot.dim].terms_left(self._own_name(route.path), slot.source)
 
-def _terms(claim: Claim, now: float) -> Terms:
-    left = 0.0 if claim.deadline == math.inf else claim.deadline - now
-    return Terms(claim.source, claim.priority, left)
+    def _forget_ended(self) -> None:
+        now = self._ros_time()
+        for row in self._rows.values():
+            row.expire(now)
+        for want in self.wants:
+            if not self._terms_left(want):
+                if want.request.repeat:
+                    self._leave(want, want.routes)  # a chip with a slow clock is still at it
+                self.wants.remove(want)
 
+    def _is_missing(self, want: Want) -> bool:
+        """Only a report from after the claim can show that its source has not replaced it since."""
+        heard = self.directory.heard.get(want.request.node)
+        return bool(heard and heard.at > want.asked_at + TICK) and super()._is_missing(want)
 
-def check_fits(pattern: Pattern, count: int, gamma: float) -> None:
-    """Refuse a pattern that a group of `count` lights could not send to its members."""
-    if not pattern.picture:  # a picture is made to fit
-        _cycles(pattern, count, gamma)
+    def _gives_way(
+        self,
+        want: Want,
+        slot: ClaimSlot,
+        claim: HeldClaim | None,
+        end: Ending | None,
+        vanished: bool,
+    ) -> bool:
+        asked = self._clock() - want.asked_at
+        if end:
+            ended = end.reason in (EndReason.RELEASED, EndReason.REPLACED) and end.age <= asked
+        elif claim and self._own_serial(claim.ticket) is None:
+            ended = claim.age < asked
+        else:
+            ended = vanished and asked > MEMORY  # and so has the chip node's memory of why
+        if ended:
+            self._rows[slot.dim].forget(self._own_name(want.routes[slot].path), slot.source)
+        return ended
 
+    def _lights(self) -> list[str]:
+        """Put the members of inner groups in their places. A light keeps its first place."""
+        lights: dict[tuple[str, str], str] = {}
+        for member in self._members:
+            for path in self.directory.members(member):
+                lights.setdefault(light_key(path), self._own_name(path))
+        return list(lights.values())
 
-@lru_cache(maxsize=32)
-def _cycles(pattern: Pattern, count: int, gamma: float) -> list[Keyframes]:
-    cycles = [
-        _ended_dark(simplified(cycle)) for cycle in pattern.cycles(count, gamma, MAX_KEYFRAMES)
-    ]
-    if (most := max(map(len, cycles))) > MAX_KEYFRAMES:
-        raise InputError(
-            f'{pattern.name} needs {most} keyframes for one member, and the limit is '
-            f'{MAX_KEYFRAMES}; give it fewer keyframes'
-        )
-    return cycles
+    def _own_name(self, path: str) -> str:
+        return path_of(self.namespace, *split_light(path))
 
-
-def _ended_dark(cycle: Keyframes) -> Keyframes:
-    """Give a member that is lit as its cycle ends a last, instant return to its first colour.
-
-    It shows the same, but a chip then takes its first keyframe for a wait, as it does for the other
-    members. An LP5562 leaves such a wait to the host, whose clock is better.
-    """
-    first, last = cycle[0], cycle[-1]
-    waits = not first.fade and sum(first.color) < sum(last.color) and len(cycle) < MAX_KEYFRAMES
-    return (*cycle, Keyframe(first.color)) if waits else cycle
+    def _regroup(self, node: str, names_changed: bool) -> None:
+        if names_changed and (lights := tuple(self._lights())) != self.lights:
+            now = self._ros_time()
+            for row in self._rows.values():
+                for refusal in row.regroup(lights, now):
+                    self.on_refusal(refusal)
+            self._forget_ended()
+            for row in self._rows.values():
+                self._relay(row.requests(now), renew=False)

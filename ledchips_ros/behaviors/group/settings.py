@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from ledchips_ros.behaviors.group.relay import check_fits
+from ledchips_ros.behaviors.group.row import check_fits
 from ledchips_ros.behaviors.settings import (
     LIGHTS,
     PRIORITY,

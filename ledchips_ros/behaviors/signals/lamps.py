@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection
 from enum import IntEnum
 from typing import Any, NamedTuple
 
+from ledchips_ros.errors import MAX_NAME
 from ledchips_ros.lighting.claims import Terms
 from ledchips_ros.lighting.color import BLACK, parse_color, scaled
 from ledchips_ros.lighting.keyframes import Keyframe, Keyframes
@@ -12,6 +13,8 @@ from ledchips_ros.settings import Values
 
 FUNCTIONS = ('left', 'right', 'brake', 'reverse', 'position')
 HAZARD = 'hazard'
+TURNS = ('turn', 'lamp_failed')
+"""The names of a turn's pattern, at the usual rate and at twice that."""
 INPUTS = ('command', 'autoware', 'motion')
 """The first one that asks for a turn decides its side."""
 MAX_SWEEP_SHARE = 0.6
@@ -63,33 +66,31 @@ class Signaller:
         self._expand = expand
         self.values = values
         self.source = source
+        self.position_source = f'{source[: MAX_NAME - 9]}/position'
         self.state = Signals()
-        self.commanded = False
         self.timed_out = False
         self._inputs = dict.fromkeys(INPUTS, Signals())
         self._heard = now
-        self._inherited_hazard = False
+        self._inheritable = {'hazard', 'position'} if values['keep_position'] else {'hazard'}
+        self._inherited: set[str] = set()
         self._indicator_origin = self._stop_origin = 0.0
 
     def take(self, origin: str, now: float, **signals: Any) -> None:
         """Change what one of the INPUTS asks for. Motion is no sign of life from the commander."""
         self._inputs[origin] = self._inputs[origin]._replace(**signals)
         if origin != 'motion':
-            self._heard, self.commanded = now, True
+            self._heard = now
+            self._inheritable -= {'hazard', *signals}
 
-    def inherit_hazard(self) -> None:
-        """An earlier run left the hazard lamps on. They stay on until the first command."""
-        self._inherited_hazard = True
+    def inherit(self, signal: str) -> None:
+        """An earlier run left `hazard` or `position` on. It stays on until the first command."""
+        self._inherited.add(signal)
 
     def update(self, now: float, stamp: float) -> Signals:
         self._heard = min(self._heard, now)  # simulated time may jump back
         self.timed_out = 0 < self.values['command_timeout'] <= now - self._heard
-        asked = self._inputs.values()
-        hazard = (
-            any(signals.hazard for signals in asked)
-            or self.timed_out
-            or (self._inherited_hazard and not self.commanded)
-        )
+        asked, inherited = self._inputs.values(), self._inherited & self._inheritable
+        hazard = any(signals.hazard for signals in asked) or self.timed_out or 'hazard' in inherited
         turns = (signals.turn for signals in asked if signals.turn and not hazard)
         emergency = any(signals.emergency_stop for signals in asked)
         state = Signals(
@@ -97,7 +98,7 @@ class Signaller:
             hazard,
             emergency or any(signals.brake for signals in asked),
             any(signals.reverse for signals in asked),
-            any(signals.position for signals in asked),
+            any(signals.position for signals in asked) or 'position' in inherited,
             emergency and self.values['emergency_stop.enabled'],
         )
         if state.sides - self.state.sides:  # a side that joins must begin with a whole flash
@@ -128,27 +129,15 @@ class Signaller:
 
     def requests(self, failed: Collection[str] = ()) -> list[Request]:
         """Return one request for the lamps of a chip that look alike, so they share an engine."""
-        looks: dict[str, _Look] = {}
-        for look, lamps in self._layers(failed):
-            for lamp in lamps:
-                looks.setdefault(lamp, look)
-        return [
-            Request(
-                node,
-                lights,
-                Terms(
-                    self.source,
-                    self.values['priority'],
-                    0.0 if look.name == HAZARD else self.values['lease'],
-                ),
-                pattern=look.name,
-                keyframes=look.keyframes,
-                period=look.period,
-                origin=look.origin,
+        priority = self.values['priority']
+        requests = _requests(
+            self._layers(failed), Terms(self.source, priority, self.values['lease'])
+        )
+        if self.state.position and self.values['keep_position']:  # it shows if the others lapse
+            requests += _requests(
+                self._position_layers(), Terms(self.position_source, priority - 1)
             )
-            for look in dict.fromkeys(looks.values())
-            for node, lights in by_node(k for k, v in looks.items() if v == look).items()
-        ]
+        return requests
 
     def _layers(self, failed: Collection[str]) -> list[tuple[_Look, Collection[str]]]:
         """List what is asked of which lamps. A lamp shows the first layer that has it."""
@@ -157,7 +146,7 @@ class Signaller:
         if state.sides:
             lamps = self.lamps(*sorted(state.sides))
             hurried = not state.hazard and any(lamp in failed for lamp in lamps)
-            name = HAZARD if state.hazard else 'lamp_failed' if hurried else 'turn'
+            name = HAZARD if state.hazard else TURNS[hurried]
             period = 1 / (values['rate_hz'] * (1 + hurried))
             sweep = min(values['sweep'], MAX_SWEEP_SHARE * values['duty'] * period)
             for lamp, place in lamps.items():
@@ -171,12 +160,13 @@ class Signaller:
             layers.append((self._steady('brake', 'brake'), self.lamps('brake')))
         if state.reverse:
             layers.append((self._steady('reverse', 'reverse'), self.lamps('reverse')))
-        if state.position:
-            brakes = self.lamps('brake')
-            tails = [lamp for lamp in self.lamps('position') if lamp in brakes]
-            layers.append((self._steady('position', 'brake', values['tail_brightness']), tails))
-            layers.append((self._steady('position', 'position'), self.lamps('position')))
-        return layers
+        return layers + self._position_layers() if state.position else layers
+
+    def _position_layers(self) -> list[tuple[_Look, Collection[str]]]:
+        brakes, lamps = self.lamps('brake'), self.lamps('position')
+        tail = self._steady('position', 'brake', self.values['tail_brightness'])
+        tails = [lamp for lamp in lamps if lamp in brakes]
+        return [(tail, tails), (self._steady('position', 'position'), lamps)]
 
     def _flash(self, color: str, period: float, duty: float = 0.5, delay: float = 0.0) -> Keyframes:
         """A flash with a delay comes on that much later, and goes off with the others."""
@@ -187,3 +177,23 @@ class Signaller:
     def _steady(self, name: str, color: str, brightness: float = 1.0) -> _Look:
         lit = scaled(parse_color(self.values[f'colors.{color}']), brightness)
         return _Look(name, (Keyframe(lit, hold=1.0),))
+
+
+def _requests(layers: list[tuple[_Look, Collection[str]]], terms: Terms) -> list[Request]:
+    looks: dict[str, _Look] = {}
+    for look, lamps in layers:
+        for lamp in lamps:
+            looks.setdefault(lamp, look)
+    return [
+        Request(
+            node,
+            lights,
+            terms._replace(timeout=0.0) if look.name == HAZARD else terms,
+            pattern=look.name,
+            keyframes=look.keyframes,
+            period=look.period,
+            origin=look.origin,
+        )
+        for look in dict.fromkeys(looks.values())
+        for node, lights in by_node(k for k, v in looks.items() if v == look).items()
+    ]

@@ -16,6 +16,9 @@ class Motion:
     def __init__(self, values: Values) -> None:
         self._values = values
         self._forward = self._speed = self._yaw_rate = self._smoothed = 0.0
+        self._heading = 0.0, 0.0
+        self._given_up = 0.0
+        """What is left of the speed that the vehicle had before it last turned about."""
         self._time = self._expires = -math.inf
         self._signals = Signals()
 
@@ -23,6 +26,10 @@ class Motion:
         if not all(abs(part) < MAX_SPEED for part in (forward, sideways, yaw_rate)):
             raise InputError(f'cmd_vel is no velocity: {forward:g}, {sideways:g}, {yaw_rate:g}')
         self._advance(now)
+        if forward * self._heading[0] + sideways * self._heading[1] < 0:  # it must stop first
+            self._given_up, self._smoothed = max(self._given_up, self._smoothed), 0.0
+        if forward or sideways:
+            self._heading = forward, sideways
         self._forward, self._yaw_rate = forward, yaw_rate
         self._speed = math.hypot(forward, sideways)
         self._expires = now + self._values['timeout']
@@ -34,7 +41,7 @@ class Motion:
         steering = -self._yaw_rate if reverse else self._yaw_rate  # the side that it curves to
         side = Turn.LEFT if steering > 0 else Turn.RIGHT
         turning = self._passes(abs(steering), 'turn_rate', was.turn == side)
-        slowing = (self._smoothed - self._speed) / SMOOTHING
+        slowing = max(self._smoothed - self._speed, self._given_up) / SMOOTHING
         brake = self._passes(slowing, 'deceleration', was.brake)
         self._signals = Signals(side if turning else Turn.NONE, brake=brake, reverse=reverse)
         return self._signals
@@ -60,4 +67,5 @@ class Motion:
         if until > self._time:
             kept = math.exp((self._time - until) / SMOOTHING)
             self._smoothed = self._speed + (self._smoothed - self._speed) * kept
+            self._given_up *= kept
             self._time = until

@@ -7,6 +7,7 @@ from ledchips_ros.behaviors.settings import (
     COLOR,
     LIGHTS,
     PRIORITY,
+    SOURCE,
     TOPIC,
     NodeType,
     Surroundings,
@@ -35,6 +36,7 @@ def _namespace(value: object) -> str:
 SCHEMA = Schema(
     [
         *behavior_settings('signals'),
+        SOURCE,
         *(fixed(f'lamps.{name}', LIGHTS, [], f'The {name} lamps.') for name in FUNCTIONS),
         Setting('rate_hz', Number(0.5, 3, 'Hz'), 1.5, 'How often the indicators flash.'),
         Setting('duty', Number(0.2, 0.8), 0.5, 'The share of a cycle that an indicator is lit.'),
@@ -61,6 +63,13 @@ SCHEMA = Schema(
         ),
         Setting('emergency_stop.enabled', Boolean(), False, 'Lets the brake lamps flash.'),
         Setting('emergency_stop.rate_hz', Number(1, 8, 'Hz'), 4.0, 'How often they then flash.'),
+        fixed('keep_position', Boolean(), False, 'Position lamps outlive a crash of this node.'),
+        fixed(
+            'autoware_reports',
+            Options('commanded', 'confirmed'),
+            'commanded',
+            'Report the signals that are asked for, or only those that the chips confirm.',
+        ),
         fixed(
             'autoware',
             Options('auto', 'on', 'off'),
@@ -100,10 +109,16 @@ def check(raw: Values, folder: Path | None = None) -> dict[str, Any]:
         raise SettingError(
             'lamps', 'it is missing; add a line such as "lamps: {left: [front/rgb]}"'
         )
+    check_priority(values)
     spellings: dict[tuple[str, str], str] = {}
     for key in keys:  # a chip reads a light's name in any letter case, so these are one lamp
         values[key] = [spellings.setdefault(light_key(path), path) for path in values[key]]
     return values
+
+
+def check_priority(values: Values) -> None:
+    if values['keep_position'] and not values['priority']:
+        raise SettingError('priority', 'give 1 or more, since keep_position uses the one below it')
 
 
 def check_in_rig(values: Values, rig: Surroundings) -> None:

@@ -11,6 +11,7 @@ from ledchips_ros.behaviors.settings import (
     COLOR,
     LIGHTS,
     PRIORITY,
+    SOURCE,
     NodeType,
     Surroundings,
     behavior_settings,
@@ -91,6 +92,7 @@ def _rule_parameters() -> list[Setting]:
 SCHEMA = Schema(
     [
         *behavior_settings('status'),
+        SOURCE,
         Setting('lights', LIGHTS, [], 'The lights of every rule that names none.', fixed=True),
         *_rule_parameters(),
     ]

@@ -4,20 +4,31 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.node import Node
 
-from ledchips_ros.nodes.base import Diagnostics, Hosted, Refusals, node_options, steady_timer
+from ledchips_ros.behaviors.health import DISCOVERY_TIME
+from ledchips_ros.behaviors.sender import Sender
+from ledchips_ros.behaviors.settings import settled_groups
+from ledchips_ros.msg import Pattern
+from ledchips_ros.nodes.base import (
+    Diagnostics,
+    Hosted,
+    Refusals,
+    level_for,
+    node_options,
+    steady_timer,
+)
 from ledchips_ros.nodes.behaviors.listener import PLAIN, Listener, Policy
-from ledchips_ros.nodes.clients.leases import Leases
+from ledchips_ros.nodes.clients.network import RosNetwork
 from ledchips_ros.nodes.parameters import starting_values
-from ledchips_ros.nodes.timing import lease_timer
+from ledchips_ros.nodes.timing import lease_timer, ros_time
 from ledchips_ros.settings import Values
 
 M = TypeVar('M')
 
 TICK = 0.2  # seconds: how exactly a time-out is kept
-DISCOVERY_TIME = 5.0  # seconds before a node or a publisher counts as missing
+FAREWELL_TIME = 0.5  # seconds that the last releases have to reach the chip nodes
+NO_CLOCK = 'use_sim_time is set, but no time has come on /clock, so no time-out can pass'
 
 
 class BehaviorNode(Hosted, Node):
@@ -26,9 +37,8 @@ class BehaviorNode(Hosted, Node):
     ) -> None:
         Node.__init__(self, name or kind, **node_options(namespace, given))
         self.values: Values = starting_values(self, kind, given)
-        self.leases = Leases(self, self.values['lease'])
-        self.health: bytes = DiagnosticStatus.OK
-        """The level of the node's last report, leaving out its `advice`."""
+        self.network, self.sender = self.make_sender()
+        self.network.drive(self.sender)
         self._stopped = False
         self._listeners: list[Listener[Any]] = []
         self._diagnostics = Diagnostics(self)
@@ -39,6 +49,11 @@ class BehaviorNode(Hosted, Node):
         steady_timer(self, 1.0, self._every_second)
 
     # What each node provides.
+
+    def make_sender(self) -> tuple[RosNetwork, Sender]:
+        network, values = RosNetwork(self, [Pattern]), self.values
+        groups = settled_groups(values)
+        return network, Sender(network.identity, network, time.monotonic, values['lease'], groups)
 
     def update(self) -> None:
         """Bring the claims in line with what has been heard."""
@@ -68,9 +83,13 @@ class BehaviorNode(Hosted, Node):
     # What each node may use.
 
     @property
+    def uptime(self) -> float:
+        return time.monotonic() - self._started_at
+
+    @property
     def discovered(self) -> bool:
         """Whether the node has had the time to discover the rest of the graph."""
-        return time.monotonic() - self._started_at > DISCOVERY_TIME
+        return self.uptime > DISCOVERY_TIME
 
     def listen(
         self,
@@ -97,9 +116,9 @@ class BehaviorNode(Hosted, Node):
         self._listeners.append(listener)
         return listener
 
-    def refuse(self, error: Exception) -> None:
+    def refuse(self, error: Exception, sender_knows: bool = False) -> None:
         """Record that a message was refused. The next report says why."""
-        self._refusals.add(error)
+        self._refusals.add(error, sender_knows)
 
     def refresh(self) -> None:
         """Update the claims, and run the timer only while time could change them."""
@@ -115,19 +134,22 @@ class BehaviorNode(Hosted, Node):
         errors, advice = self.errors(), self.advice()
         warnings = [listener.problem for listener in self._listeners if listener.problem]
         warnings += self.warnings()
-        if self.discovered:
-            for name in self.leases.absent():
-                warnings.append(f'the chip node {name} is not there, nor a group of that name')
+        if not ros_time(self):
+            advice = [*advice, NO_CLOCK]
+        own_level = level_for(errors, warnings or self._refusals.recent_unknown)
         if self._refusals.recent:
             warnings.append(f'refused a message: {self._refusals.last}')
-        problems = list(dict.fromkeys(errors + warnings + advice))
+        with self.network:
+            lights = self.sender.health.trouble()
+        errors, warnings = errors + lights.errors, warnings + lights.warnings + advice
+        problems = list(dict.fromkeys(errors + warnings))
         for problem in problems:
             if problem not in self._logged:
                 self.get_logger().warning(problem)
         self._logged = problems
-        self.health = _level(errors, warnings)
         self._diagnostics.publish(
-            _level(errors, warnings + advice),
+            level_for(errors, warnings),
+            own_level,
             '; '.join(problems) or 'ok',
             {'showing': self.summary(), 'refused messages': self._refusals.count},
         )
@@ -135,16 +157,14 @@ class BehaviorNode(Hosted, Node):
     def stop(self) -> None:
         """Give up the leases at once. A claim that is no lease is meant to outlive the node."""
         self._stopped = True
-        self.leases.end([request for request in self.leases.held if request.terms.timeout])
+        with self.network:
+            self.sender.stop()
+
+    def finish(self) -> None:
+        self.network.flush(FAREWELL_TIME)
 
     def _every_second(self) -> None:
         for listener in self._listeners:
             listener.look()
         self.look()
         self.report()
-
-
-def _level(errors: list[str], warnings: list[str]) -> bytes:
-    if errors:
-        return bytes(DiagnosticStatus.ERROR)
-    return bytes(DiagnosticStatus.WARN if warnings else DiagnosticStatus.OK)

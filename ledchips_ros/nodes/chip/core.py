@@ -60,7 +60,11 @@ class ChipCore(LifecycleNode):
             except InputError as error:
                 raise InputError(f'{self.get_name()}: {error}') from None
         self.reports = Reports(
-            self, self.driver, lambda: self.store.accepting, self._settings_moved
+            self,
+            self.driver,
+            lambda: self.store.accepting,
+            lambda: self.controller.lacks_clock,
+            self._settings_moved,
         )
         self.controller = Controller(self.driver, self.reports, self._pattern_time)
         self.store = self.controller.store
@@ -104,9 +108,9 @@ class ChipCore(LifecycleNode):
 
         create_deferred_service(self, kind, name, begin)
 
-    def origin_of(self, stamp: int) -> float:
-        """Convert a ROS time in nanoseconds to the store's clock."""
-        return stamp / 1e9 - (0.0 if self.controller.host_only else wall_clock_lead())
+    def ros_time_lead(self) -> float:
+        """Return how far ROS time is ahead of the store's clock."""
+        return 0.0 if self.controller.host_only else wall_clock_lead()
 
     def _simulation(self, values: Values) -> 'Simulation | None':
         if not values['simulate']:

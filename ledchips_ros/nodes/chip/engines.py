@@ -52,7 +52,9 @@ class EngineServices:
         replaced = {output for light in lights.split(',') for output in store.lights[light]}
         self._driver.check_engines_free(program, replaced)
         terms = Terms(request.source, request.priority, request.timeout)
-        on_chip, why_not = controller.placement(store.claim(program, lights, terms))
+        claim = store.claim(program, lights, terms)
+        assert claim  # only a command with a ticket can come too late
+        on_chip, why_not = controller.placement(claim)
         if not controller.supervisor.online:  # also when it did not read back
             store.release(lights, request.source)
             raise InputError(f'the program was not loaded: {controller.supervisor.problem}')

@@ -4,18 +4,27 @@ import math
 import time
 from collections.abc import Callable
 
-from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.node import Node
 
 from ledchips_ros.chips.device import LightDevice
 from ledchips_ros.chips.findings import Finding
 from ledchips_ros.control.faults import FaultLog, FaultRecord
 from ledchips_ros.control.observer import Observer
+from ledchips_ros.control.reporter import NO_CLOCK
 from ledchips_ros.control.views import LightView
 from ledchips_ros.errors import InputError
-from ledchips_ros.msg import Fault, FaultStatus, LightState, LightStates
+from ledchips_ros.lighting.reports import NodeReport
+from ledchips_ros.msg import ClaimReport, Fault, FaultStatus, LightState, LightStates
 from ledchips_ros.nodes import qos
-from ledchips_ros.nodes.base import LATCHED, Diagnostics, Refusals, steady_timer, to_stamp
+from ledchips_ros.nodes.base import (
+    LATCHED,
+    Diagnostics,
+    Refusals,
+    level_for,
+    steady_timer,
+    to_stamp,
+)
+from ledchips_ros.nodes.clients.report_messages import to_report_message
 
 LOG_INTERVAL = 1.0
 """A refusal or a notice may come with every command, so at most one in this time is logged."""
@@ -29,12 +38,15 @@ class Reports(Observer):
         node: Node,
         driver: LightDevice,
         is_active: Callable[[], bool],
+        lacks_clock: Callable[[], bool],
         on_settings: Callable[[], None],
     ) -> None:
         self._node = node
         self._driver = driver
         self._is_active = is_active
+        self._lacks_clock = lacks_clock
         self._on_settings = on_settings
+        self._claims = qos.publisher(node, ClaimReport, '~/claims', LATCHED)  # see network.py
         self._state = qos.publisher(node, LightStates, '~/state', LATCHED)
         self._fault = qos.publisher(node, FaultStatus, '~/fault', LATCHED)
         self._diagnostics = Diagnostics(node, f'{driver.values["type"]} at {driver.place}')
@@ -51,6 +63,9 @@ class Reports(Observer):
         message.header.stamp = self._node.get_clock().now().to_msg()
         self._state.publish(message)
 
+    def on_claims(self, report: NodeReport) -> None:
+        self._claims.publish(to_report_message(report, self._node))
+
     def on_settings(self) -> None:
         self._on_settings()
 
@@ -59,7 +74,7 @@ class Reports(Observer):
         self._latched = [record.finding for record in faults.latched]
         for finding in self._active:
             if finding not in earlier:
-                self._node.get_logger().error(_text(finding))
+                self._node.get_logger().error(finding.text)
         if earlier and not self._active:
             self._node.get_logger().info('no fault is active any more')
         self.publish_faults(faults)
@@ -72,8 +87,8 @@ class Reports(Observer):
     def on_transfer(self, text: str) -> None:
         self._node.get_logger().info(text)
 
-    def refuse(self, error: Exception) -> None:
-        self._refusals.add(error)
+    def refuse(self, error: Exception, sender_knows: bool = False) -> None:
+        self._refusals.add(error, sender_knows)
         self._warn(self._refusals, f'refused a command: {self._refusals.last}')
 
     def _warn(self, kind: Refusals, text: str) -> None:
@@ -93,6 +108,8 @@ class Reports(Observer):
             self._warnings = self._driver.warnings()
         except InputError as error:  # a setting is at odds with what the chip now holds
             self._warnings = [str(error)]
+        if self._lacks_clock():
+            self._warnings = [*self._warnings, NO_CLOCK]
         for warning in self._warnings:
             if warning not in earlier:
                 self._node.get_logger().warning(warning)
@@ -110,32 +127,22 @@ class Reports(Observer):
         self._fault.publish(message)
 
     def _publish_diagnostics(self) -> None:
-        errors, warnings = [_text(finding) for finding in self._active], list(self._warnings)
+        errors, warnings = [finding.text for finding in self._active], list(self._warnings)
         if self._notices.recent:
             warnings.append(self._notices.last)
         if self._refusals.recent:
             warnings.append(f'refused a command: {self._refusals.last}')
-        if errors:
-            level, text = DiagnosticStatus.ERROR, '; '.join(errors)
-        elif warnings:
-            level, text = DiagnosticStatus.WARN, '; '.join(warnings)
-        else:
-            level, text = DiagnosticStatus.OK, 'ok' if self._is_active() else 'not active'
+        doubts = self._warnings or self._notices.recent or self._refusals.recent_unknown
+        text = '; '.join(errors or warnings) or ('ok' if self._is_active() else 'not active')
         values = {
-            'latched faults': ', '.join(map(_label, self._latched)),
+            'latched faults': ', '.join(finding.label for finding in self._latched),
             'refused commands': self._refusals.count,
             'last refusal': self._refusals.last,
             'warnings': '; '.join(self._warnings),
         }
-        self._diagnostics.publish(level, text, values)
-
-
-def _label(finding: Finding) -> str:
-    return f'{finding.code.name} {finding.output}'.strip()
-
-
-def _text(finding: Finding) -> str:
-    return f'{_label(finding)}: {finding.message}'
+        self._diagnostics.publish(
+            level_for(errors, warnings), level_for(errors, doubts), text, values
+        )
 
 
 def _fault(record: FaultRecord, offset: float) -> Fault:

@@ -1,17 +1,22 @@
 """Colours and patterns from a node of your own."""
 
+import time
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from rclpy.node import Node
 
+from ledchips_ros.behaviors.health import Outcome, Standing
+from ledchips_ros.behaviors.sender import Sender
+from ledchips_ros.behaviors.wants import Want
 from ledchips_ros.errors import InputError, check_name, quote
 from ledchips_ros.lighting.claims import Terms
-from ledchips_ros.lighting.color import BLACK, parse_color, seconds, share
+from ledchips_ros.lighting.color import parse_color, seconds, share
 from ledchips_ros.lighting.patterns import Keyframe, Pattern
-from ledchips_ros.lighting.requests import Request, by_node
+from ledchips_ros.lighting.requests import Request, by_node, dim_factor, tinted
 from ledchips_ros.nodes.base import steady_timer
-from ledchips_ros.nodes.clients.leases import Leases
+from ledchips_ros.nodes.clients.network import RosNetwork
 
 Lights = str | Iterable[str]
 """A light as `node/light`, the name of a group, or several of these."""
@@ -20,18 +25,44 @@ ColorLike = str | Sequence[float]
 Frame = tuple[ColorLike, float, float]
 """A colour, the seconds to fade to it, and the seconds to hold it."""
 
-ABSENCE_CHECK = 5.0  # seconds; a node that is missing at two checks running is logged
+ABSENCE_CHECK = 5.0  # seconds; a trouble that is there at two checks running is logged
+
+
+class ClaimStatus(NamedTuple):
+    """What the chip nodes report of a claim. It is true while the claim shows on all its lights."""
+
+    shows: bool
+    waits: bool
+    """Nothing is wrong, but on some light it waits behind a claim that ranks higher."""
+    reasons: dict[str, str]
+    """For each light that does not show it, why not."""
+
+    def __bool__(self) -> bool:
+        return self.shows
+
+    def __str__(self) -> str:
+        reasons = '; '.join(f'{light}: {why}' for light, why in self.reasons.items())
+        return reasons or ('it shows' if self.shows else 'there is no claim')
 
 
 class Lease:
     """What one call claimed. As a context manager, it is released at the end of the block."""
 
-    def __init__(self, leases: Leases) -> None:
-        self._leases = leases
+    def __init__(self, network: RosNetwork, sender: Sender, wants: list[Want]) -> None:
+        self._network = network
+        self._sender = sender
+        self._wants = wants
 
     def release(self) -> None:
         """Give up the lights that no later call has claimed."""
-        self._leases.end_owned(self)
+        with self._network:
+            for want in self._wants:
+                self._sender.end(want)
+
+    def status(self) -> ClaimStatus:
+        """Say whether the claim shows on the lights that it still has, and if not, why not."""
+        with self._network:
+            return _status(self._sender.health.standings(self._wants))
 
     def __enter__(self) -> 'Lease':
         return self
@@ -55,10 +86,12 @@ class LightClient:
             _whole(priority, 255, 'priority'),
             seconds(lease, 'lease'),
         )
-        self._leases = Leases(node, lease)
         self._node = node
-        self._absences: dict[str, int] = {}
-        steady_timer(node, ABSENCE_CHECK, self._check_absences)
+        self._network = RosNetwork(node)
+        self._sender = Sender(self._network.identity, self._network, time.monotonic, lease)
+        self._network.drive(self._sender)
+        self._troubles: dict[str, int] = {}
+        steady_timer(node, ABSENCE_CHECK, self._log_troubles)
 
     def set(
         self, lights: Lights, color: ColorLike, *, brightness: float = 1.0, fade: float = 0.0
@@ -98,37 +131,69 @@ class LightClient:
             self._terms._replace(timeout=0.0) if repeat else self._terms,
             pattern=check_name(pattern, 'pattern name') if isinstance(pattern, str) else '',
             keyframes=() if isinstance(pattern, str) else _keyframes(pattern),
-            color=BLACK if color is None else parse_color(color),
             brightness=share(brightness, 'brightness'),
             period=seconds(period, 'period'),
             repeat=_whole(repeat, 65535, 'repeat'),
             progress=-1.0 if progress is None else share(progress, 'progress'),
             origin=origin,
         )
+        tint = None if color is None else parse_color(color)
+        return self._claim(lights, tinted(look, tint) if look.pattern else look)
+
+    def dim(
+        self, lights: Lights, factor: float, *, fade: float = 0.0, priority: int | None = None
+    ) -> Lease:
+        """Scale what the claims below `priority` show, which by default is the client's own.
+
+        The dim eases in over `fade` seconds, and out again when it is released.
+        """
+        rank = self._terms.priority if priority is None else _whole(priority, 255, 'priority')
+        terms = self._terms._replace(priority=rank)
+        look = Request('', (), terms, fade=seconds(fade, 'fade'), dim=dim_factor(factor))
         return self._claim(lights, look)
 
     def release(self, lights: Lights | None = None) -> None:
-        """Give up these lights, or all."""
-        if lights is None:
-            self._leases.end(self._leases.held)
-            return
-        for node, names in _by_node(lights).items():
-            for name in names:
-                self._leases.release(node, [name], self._terms.source)
+        """Give up the claims and dims on these lights, or on all."""
+        with self._network:
+            if lights is None:
+                for want in self._sender.wants:
+                    self._sender.end(want)
+                return
+            dims = any(want.request.is_dim for want in self._sender.wants)
+            for node, names in _by_node(lights).items():
+                for dim in (None, 1.0) if dims else (None,):
+                    self._sender.release(Request(node, names, self._terms, dim=dim))
+
+    def status(self, lights: Lights | None = None) -> ClaimStatus:
+        """Say whether the client's claims on these lights, or on all, show, and if not, why not."""
+        with self._network:
+            health = self._sender.health
+            if lights is None:
+                return _status(health.standings(self._sender.wants))
+            parts = [Request(n, names, self._terms) for n, names in _by_node(lights).items()]
+            return _status(health.standings_on(parts))
 
     def _claim(self, lights: Lights, look: Request) -> Lease:
-        lease = Lease(self._leases)
-        for node, names in _by_node(lights).items():
-            self._leases.hold(replace(look, node=node, lights=names), lease)
-        return lease
+        requests = [replace(look, node=n, lights=names) for n, names in _by_node(lights).items()]
+        with self._network:
+            return Lease(self._network, self._sender, list(map(self._sender.hold, requests)))
 
-    def _check_absences(self) -> None:
-        self._absences = {name: self._absences.get(name, 0) + 1 for name in self._leases.absent()}
-        for name, checks in self._absences.items():
+    def _log_troubles(self) -> None:
+        with self._network:
+            errors, warnings = self._sender.health.trouble()
+        self._troubles = {text: self._troubles.get(text, 0) + 1 for text in errors + warnings}
+        for text, checks in self._troubles.items():
             if checks == 2:
-                self._node.get_logger().warning(
-                    f'there is no chip node or group {name}; it gets its claims when it starts'
-                )
+                self._node.get_logger().warning(text)
+
+
+def _status(standings: list[tuple[str, Standing]]) -> ClaimStatus:
+    outcomes = {standing.outcome for _, standing in standings}
+    return ClaimStatus(
+        outcomes == {Outcome.SHOWS},
+        outcomes - {Outcome.SHOWS} == {Outcome.WAITS},
+        {light: s.reason for light, s in standings if s.outcome is not Outcome.SHOWS},
+    )
 
 
 def _by_node(lights: Lights) -> dict[str, tuple[str, ...]]:

@@ -1,48 +1,46 @@
-"""Turns requests into Color and Pattern messages, and checks such messages when they arrive."""
+"""Turns requests into Color, Pattern and Dim messages, and such messages back into requests."""
 
-from collections.abc import Mapping
 from functools import lru_cache
 
 from std_msgs.msg import ColorRGBA
 
 from ledchips_ros import msg
 from ledchips_ros.errors import InputError
-from ledchips_ros.lighting.claims import Play, Solid, Terms
-from ledchips_ros.lighting.color import Rgb, seconds, share
+from ledchips_ros.lighting.claims import Terms
 from ledchips_ros.lighting.keyframes import Keyframe, Keyframes
-from ledchips_ros.lighting.patterns import MAX_KEYFRAMES, Pattern, requested_pattern
-from ledchips_ros.lighting.requests import FRAME, Request
+from ledchips_ros.lighting.patterns import MAX_KEYFRAMES
+from ledchips_ros.lighting.requests import ALL, FRAME, MAX_MEMBERS, Request
+from ledchips_ros.lighting.tickets import ticket_in
 from ledchips_ros.nodes.base import nanoseconds, to_stamp
 
-Command = msg.Color | msg.Pattern
+Command = msg.Color | msg.Pattern | msg.Dim
+
+TOPICS: dict[type, str] = {msg.Color: 'color', msg.Pattern: 'pattern', msg.Dim: 'dim'}
+
+
+def kind_of(request: Request) -> type[Command]:
+    return msg.Dim if request.is_dim else msg.Pattern if request.is_pattern else msg.Color
 
 
 def to_message(request: Request) -> Command:
-    message = _addressed(request)
-    message.red, message.green, message.blue = request.color
-    message.brightness = request.brightness
-    message.priority, message.timeout = request.terms.priority, float(request.terms.timeout)
-    if isinstance(message, msg.Color):
-        message.fade = request.fade
-        return message
-    message.header.stamp = to_stamp(request.origin)
-    message.name, message.period = request.pattern, request.period
-    message.repeat, message.progress = request.repeat, request.progress
-    convert = _keyframe_messages if request.pattern == FRAME else _remembered_messages
-    message.keyframes = convert(request.keyframes)
+    terms = request.terms
+    message = kind_of(request)(light=','.join(request.lights), source=terms.source)
+    message.header.frame_id, message.release = terms.ticket, request.release
+    message.priority, message.timeout = terms.priority, float(terms.timeout)
+    if isinstance(message, msg.Dim):
+        message.factor, message.fade = request.dim, request.fade
+    elif not request.release:
+        message.red, message.green, message.blue = request.color
+        message.brightness = request.brightness
+        if isinstance(message, msg.Color):
+            message.fade = request.fade
+        else:
+            message.header.stamp = to_stamp(request.origin)
+            message.name, message.period = request.pattern, request.period
+            message.repeat, message.progress = request.repeat, request.progress
+            convert = _keyframe_messages if request.pattern == FRAME else _remembered_messages
+            message.keyframes = convert(request.keyframes)
     return message
-
-
-def to_release(request: Request) -> Command:
-    """Release a request on the topic that carried it, as only one topic's messages keep order."""
-    message = _addressed(request)
-    message.release = True
-    return message
-
-
-def _addressed(request: Request) -> Command:
-    kind = msg.Pattern if request.pattern or request.keyframes else msg.Color
-    return kind(light=','.join(request.lights), source=request.terms.source)
 
 
 def _keyframe_messages(keyframes: Keyframes) -> list[msg.Keyframe]:
@@ -56,45 +54,33 @@ def _keyframe_messages(keyframes: Keyframes) -> list[msg.Keyframe]:
 _remembered_messages = lru_cache(maxsize=1024)(_keyframe_messages)
 
 
-def terms_of(message: Command) -> Terms:
-    return Terms(message.source, message.priority, message.timeout)
-
-
-def solid_of(message: msg.Color | ColorRGBA) -> Solid:
-    """Check a colour. The alpha of a ColorRGBA is ignored, since many publishers leave it at 0."""
-    if isinstance(message, ColorRGBA):
-        return Solid(_checked(message.r, message.g, message.b))
-    color = _checked(message.red, message.green, message.blue)
-    return Solid(color, share(message.brightness, 'brightness'), seconds(message.fade, 'fade'))
-
-
-def play_of(message: msg.Pattern, known: Mapping[str, Pattern]) -> Play:
-    """Check a pattern, which may name one of the `known` ones."""
-    if len(message.keyframes) > MAX_KEYFRAMES:
-        raise InputError(f'{len(message.keyframes)} keyframes pass the limit of {MAX_KEYFRAMES}')
-    pattern = requested_pattern(
-        known,
-        message.name,
-        [Keyframe((k.red, k.green, k.blue), k.fade, k.hold) for k in message.keyframes],
-        (message.red, message.green, message.blue),
-        message.period,
-        message.progress,
+def request_in(m: Command | ColorRGBA) -> Request:
+    """Read a command. The alpha of a ColorRGBA is ignored, since many publishers leave it at 0."""
+    if isinstance(m, ColorRGBA):
+        return Request('', (ALL,), Terms(), (m.r, m.g, m.b))
+    lights = tuple(m.light.split(',', MAX_MEMBERS))
+    terms = Terms(m.source, m.priority, m.timeout, ticket_in(m.header.frame_id))
+    if isinstance(m, msg.Dim):
+        return Request('', lights, terms, fade=m.fade, dim=m.factor, release=m.release)
+    color = m.red, m.green, m.blue
+    if isinstance(m, msg.Color):
+        return Request('', lights, terms, color, m.brightness, m.fade, release=m.release)
+    if m.release:
+        return Request('', lights, terms, release=True)
+    if not (m.name or m.keyframes):
+        raise InputError('a pattern needs a name or keyframes')
+    if len(m.keyframes) > MAX_KEYFRAMES:
+        raise InputError(f'{len(m.keyframes)} keyframes pass the limit of {MAX_KEYFRAMES}')
+    return Request(
+        '',
+        lights,
+        terms,
+        color,
+        m.brightness,
+        pattern=m.name,
+        keyframes=tuple(Keyframe((k.red, k.green, k.blue), k.fade, k.hold) for k in m.keyframes),
+        period=m.period,
+        repeat=m.repeat,
+        progress=m.progress,
+        origin=nanoseconds(m.header.stamp) / 1e9,
     )
-    brightness = share(message.brightness, 'brightness')
-    return Play(pattern, brightness, message.repeat, nanoseconds(message.header.stamp))
-
-
-def frame_of(message: msg.Pattern) -> dict[str, Solid]:
-    """Return the colour of each light if a message is a frame, and nothing for any other."""
-    if message.name != FRAME or message.release:
-        return {}
-    lights, keyframes = message.light.split(',', MAX_KEYFRAMES), message.keyframes
-    if len(lights) != len(keyframes) or any(k.fade or k.hold for k in keyframes):
-        return {}
-    brightness = share(message.brightness, 'brightness')
-    colors = (Solid(_checked(k.red, k.green, k.blue), brightness) for k in keyframes)
-    return dict(zip(lights, colors, strict=True))
-
-
-def _checked(red: float, green: float, blue: float) -> Rgb:
-    return share(red, 'red'), share(green, 'green'), share(blue, 'blue')

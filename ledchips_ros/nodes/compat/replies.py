@@ -32,7 +32,7 @@ def resend_for(node: Node) -> None:
     """Make every service of a node send a dropped reply again."""
     warnings.filterwarnings('error', 'failed to send response', RuntimeWarning)
     for service in node.services:
-        vars(service).setdefault('send_response', _Sender(node, service).send)
+        vars(service).setdefault('send_response', _ReplyResender(node, service).send)
 
 
 def create_deferred_service(
@@ -40,7 +40,7 @@ def create_deferred_service(
 ) -> None:
     """Create a service whose callback returns a future of its reply, which any thread may set."""
     service = node.create_service(kind, name, begin)  # type: ignore[misc]
-    sender = _Sender(node, service)
+    sender = _ReplyResender(node, service)
 
     def defer(reply: 'Future[Reply]', header: object) -> None:
         reply.add_done_callback(lambda _: sender.send(reply.result(), header))
@@ -48,7 +48,7 @@ def create_deferred_service(
     vars(service)['send_response'] = defer
 
 
-class _Sender:
+class _ReplyResender:
     def __init__(self, node: Node, service: Service) -> None:
         self._node = node
         self._service = service

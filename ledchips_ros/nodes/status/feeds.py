@@ -13,7 +13,7 @@ from ledchips_ros.behaviors.status.kinds._diagnostics import DEFAULT_TOPIC, Repo
 from ledchips_ros.behaviors.status.kinds.action import ActionGoal
 from ledchips_ros.behaviors.status.logic import RuleInput, StatusLogic
 from ledchips_ros.lighting.requests import by_node
-from ledchips_ros.nodes.base import diagnostic_topics, nanoseconds, sender_of
+from ledchips_ros.nodes.base import diagnostic_topics, nanoseconds, own_level, sender_of
 from ledchips_ros.nodes.behaviors.base import BehaviorNode
 from ledchips_ros.nodes.behaviors.listener import LATCHED, Listener
 from ledchips_ros.nodes.timing import lease_time, ros_time
@@ -103,16 +103,10 @@ class DiagnosticsFeed(Feed):
         return not sender or below or posixpath.dirname(sender) in self._namespaces
 
     def _take(self, message: DiagnosticArray) -> bool:
-        """The node's advice does not count, or a topic with no publisher would light the ring."""
-        own_name, health = self._node.get_fully_qualified_name(), self._node.health
-        return self._pass_on(
-            [
-                ReportedStatus(
-                    s.name, s.hardware_id, ord(health if s.name == own_name else s.level)
-                )
-                for s in message.status
-            ]
-        )
+        """A light that cannot show, or the node's own advice, must not activate a rule."""
+        ours = {self._node.get_fully_qualified_name(), *self._node.sender.directory.followed}
+        levels = ((s, own_level(s) if s.name in ours else ord(s.level)) for s in message.status)
+        return self._pass_on([ReportedStatus(s.name, s.hardware_id, level) for s, level in levels])
 
 
 class ActionFeed(Feed):

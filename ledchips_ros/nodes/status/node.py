@@ -2,7 +2,7 @@
 
 from ledchips_ros.behaviors.status.logic import StatusLogic
 from ledchips_ros.behaviors.status.settings import SCHEMA
-from ledchips_ros.lighting.requests import Request, by_node
+from ledchips_ros.lighting.requests import Request
 from ledchips_ros.nodes.behaviors.base import BehaviorNode
 from ledchips_ros.nodes.parameters import Parameters
 from ledchips_ros.nodes.status.feeds import feed_for
@@ -16,17 +16,17 @@ class StatusNode(BehaviorNode):
     ) -> None:
         super().__init__('status', name, namespace, given)
         self._settings = Parameters(self, SCHEMA, self.values)
-        self._logic = StatusLogic(self.values, self.get_name())
+        self._logic = StatusLogic(self.values, self.values['source'] or self.get_name())
         self._wanted: list[Request] = []
-        for chip in by_node(light for rule in self._logic.rules for light in rule.lights):
-            self.leases.connect(chip)
+        self.sender.watch(light for rule in self._logic.rules for light in rule.lights)
         self._feeds = [feed_for(self, self._logic, each) for each in self._logic.inputs]
 
     def update(self) -> None:
         wanted = self._logic.requests(lease_time(self), ros_time(self))
         if wanted != self._wanted:
             self._wanted = wanted
-            self.leases.hold_only(wanted)
+            with self.network:
+                self.sender.hold_only(wanted)
 
     def waiting(self) -> bool:
         return self._logic.waiting
