@@ -24,19 +24,12 @@ def _shared(*parts):
     return PathJoinSubstitution([FindPackageShare('ledchips_ros'), *parts])
 
 
-def _nodes(context):
+def _companions(context):
+    """Return the driver and the viewers, in the namespace that the rig gets."""
     settings = context.launch_configurations
     namespace = namespace_under(settings.get('ros_namespace', ''), settings['namespace'])
     ours = {'package': 'ledchips_ros', 'namespace': namespace, 'output': 'screen'}
-    rig = {
-        'config': _shared('config', 'demo.yaml'),
-        'sim': 'true',
-        'namespace': settings['namespace'],
-    }
     return [
-        # The demo publishes an emergency stop and a flat battery, which no real robot should hear.
-        *(SetEnvironmentVariable(name, value) for name, value in loopback_variables().items()),
-        IncludeLaunchDescription(_shared('launch', 'rig.launch.py'), launch_arguments=rig.items()),
         Node(executable='demo_node', **ours),
         Node(executable='ledchips', arguments=['watch'], output_format='{line}', **ours),
         Node(
@@ -51,10 +44,18 @@ def _nodes(context):
 
 
 def generate_launch_description():
+    namespace = LaunchConfiguration('namespace')
+    rig = {'config': _shared('config', 'demo.yaml'), 'sim': 'true', 'namespace': namespace}
+    nodes = [
+        # The demo publishes an emergency stop and a flat battery, which no real robot should hear.
+        *(SetEnvironmentVariable(name, value) for name, value in loopback_variables().items()),
+        IncludeLaunchDescription(_shared('launch', 'rig.launch.py'), launch_arguments=rig.items()),
+        OpaqueFunction(function=_companions),
+    ]
     return LaunchDescription(
         [
             DeclareLaunchArgument('namespace', default_value='demo', description='Moves the rig.'),
             DeclareLaunchArgument('rviz', default_value='false', description='Open RViz too.'),
-            GroupAction([OpaqueFunction(function=_nodes)]),
+            GroupAction(nodes),
         ]
     )
