@@ -100,7 +100,8 @@ def _list(file: str) -> int:
 
 def _describe(reading: ParsedProgram, engine: int) -> str:
     count, outputs = len(reading.program.engines[engine]), reading.outputs.get(engine)
-    return f'engine {engine}: {count} word{"s" * (count > 1)}' + f' for {outputs}' * bool(outputs)
+    words = f'{count} words' if count > 1 else f'{count} word'
+    return f'engine {engine}: {words} for {outputs}' if outputs else f'engine {engine}: {words}'
 
 
 def _tell(reading: ParsedProgram, args: argparse.Namespace, findings: list[str]) -> None:

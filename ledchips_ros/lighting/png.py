@@ -2,6 +2,8 @@
 
 import io
 import struct
+import sys
+from array import array
 from collections.abc import Iterator
 
 from PIL import Image, UnidentifiedImageError
@@ -84,7 +86,7 @@ def _from_16_bits(image: Image.Image, data: bytes) -> Image.Image:
     if (clear := image.info.get('transparency')) is not None:
         clear = clear if isinstance(clear, tuple) else (clear,)
         pixels = zip(*bands, strict=True)
-        bands.append(tuple(0 if pixel == clear else 0xFFFF for pixel in pixels))
+        bands.append(array('H', (0 if pixel == clear else 0xFFFF for pixel in pixels)))
         mode += 'A'
     codes = _codes(image, 16)
     planes = (
@@ -94,7 +96,7 @@ def _from_16_bits(image: Image.Image, data: bytes) -> Image.Image:
     return Image.merge(mode, [Image.frombytes('L', image.size, plane) for plane in planes])
 
 
-def _samples(packed: bytes, size: tuple[int, int], mode: str, interlaced: int) -> tuple[int, ...]:
+def _samples(packed: bytes, size: tuple[int, int], mode: str, interlaced: int) -> 'array[int]':
     """Unpack 16-bit samples, of which Pillow by itself would keep only 8 bits."""
 
     def unpacked(as_mode: str, order: str) -> bytes:
@@ -106,7 +108,10 @@ def _samples(packed: bytes, size: tuple[int, int], mode: str, interlaced: int) -
     else:
         both = bytearray(2 * len(mode) * size[0] * size[1])
         both[::2], both[1::2] = unpacked(mode, f'{mode};16B'), unpacked(mode, f'{mode};16L')
-    return struct.unpack(f'>{len(both) // 2}H', both)
+    samples = array('H', both)
+    if sys.byteorder == 'little':
+        samples.byteswap()
+    return samples
 
 
 def _image_data(data: bytes) -> Iterator[bytes]:

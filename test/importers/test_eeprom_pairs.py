@@ -225,6 +225,17 @@ def test_a_number_in_a_note_is_no_value(table, note):
     assert image.over(FACTORY).hex(' ') == '60 b5 af 7b 28 dd 64 2d'
 
 
+@pytest.mark.parametrize(
+    'text',
+    [
+        'Note,Address,Value\n# old,A1,00\n// old,A2,00\nboost 39 V,A5,DD',
+        'Address,Value,Note\n/* A1,00,old\nA2,00,old */\nA5,DD,boost 39 V',
+    ],
+)
+def test_a_row_that_is_commented_out_stays_so(text):
+    assert parse_image(text.encode()).over(FACTORY).hex(' ') == '7f b5 af 7b 28 dd 64 2d'
+
+
 def test_words_are_a_note_under_any_heading_but_a_bare_number_is_not():
     table = 'Address,Value,Hinweis\nA5,DD,{}'
     assert parse_image(table.format('boost 39 V').encode()).data[5] == 0xDD

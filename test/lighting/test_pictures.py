@@ -125,10 +125,10 @@ def test_a_bad_file_is_refused_by_name(load, data, message):
         load(data)
 
 
-def encoded(depth, color_type, row, **chunks):
+def encoded(depth, color_type, row, interlaced=False, **chunks):
     """A PNG of two pixels, written as its specification says, since Pillow saves few kinds."""
     parts = [
-        (b'IHDR', struct.pack('>IIBBBBB', 2, 1, depth, color_type, 0, 0, 0)),
+        (b'IHDR', struct.pack('>IIBBBBB', 2, 1, depth, color_type, 0, 0, interlaced)),
         *((name.encode(), bytes.fromhex(body)) for name, body in chunks.items()),
         (b'IDAT', zlib.compress(bytes.fromhex('00' + row))),
         (b'IEND', b''),
@@ -170,6 +170,7 @@ LINEAR, USUAL = f'{100_000:08x}', f'{45_455:08x}'  # gAMA, in 100,000ths
         (16, 0, '3840 00c8', {}, '808080 121212'),
         (16, 4, '3840ffff ffff3333', {}, '808080 333333'),
         (8, 2, 'ff3800 383838', {'tRNS': '0038 0038 0038'}, 'ff8000 000000'),
+        (16, 2, 'ffff38400000 00 00c800c800c8', {'interlaced': True}, 'ff8000 121212'),
         (8, 0, '38 80', {'tRNS': '0080'}, '808080 000000'),
         (8, 3, '00 01', {'PLTE': 'ff3800 ffffff', 'tRNS': 'ff33'}, 'ff8000 333333'),
     ],

@@ -7,11 +7,9 @@ BYTE = r'0x[0-9a-f]{1,2}|[0-9a-f]{1,3}h?|0b[01]{8}'
 ADDRESS_HEADING = r'addr|^\W*reg(?:ister)?\W*$'
 VALUE_HEADING = 'val|data'
 
-_NOTE_HEADING = re.compile(
-    r'\b(?:note|comment|remark|desc|mean|name|purpose|function|setting|explan|reason|why|info|unit)'
-)
+_NOTE_HEADING = re.compile(r'\b(?:note|comment|remark|desc|meaning|explan|reason|info|name|unit)')
 _BITS_HEADING = re.compile(r'\b(?:mask|bit|new|old)')
-_IS_COMMENT = re.compile(r'\s*(?:#|//|/?\*)')
+_COMMENT_MARK = re.compile(r'^\s*(?:#|//)|/\*|\*/')
 
 
 def without_notes(text: str) -> str:
@@ -23,7 +21,7 @@ def without_notes(text: str) -> str:
     for number, line in enumerate(lines[:50]):
         delimiter = max(' \t|;,', key=lambda mark: mark != ' ' and line.count(mark))
         headings = _cells(line.lower(), delimiter)
-        if _IS_COMMENT.match(line) or not (read := _columns_to_read(headings)):
+        if _COMMENT_MARK.search(line) or not (read := _columns_to_read(headings)):
             continue
         rows = _rows(lines[number + 1 :], delimiter)
         table = [_without_notes(row, delimiter, headings, read) for row in rows]
@@ -60,6 +58,8 @@ def _rows(lines: list[str], delimiter: str) -> list[str]:
 
 
 def _without_notes(row: str, delimiter: str, headings: list[str], read: list[int]) -> str:
+    if _COMMENT_MARK.search(row):  # it may be commented out, or begin or end a comment
+        return row
     cells = _cells(row, delimiter)
     if len(cells) <= max(read) or not all(_is_byte(cells[at]) for at in read):
         return row
