@@ -3,6 +3,7 @@
 `baseline` is the node that people write by hand: rclpy.spin, and one write per channel.
 `floor` is the least that an rclpy node can do: EventsExecutor, and one block write.
 Both take the same message and use the same simulated bus as our LP5562 node.
+`decoder` gets the messages of the status benchmark, on our nodes' executor, and does nothing.
 `bare` is an empty node, which is the yardstick for memory.
 """
 
@@ -61,9 +62,23 @@ def spin_on_events(node):
         executor.spin_until_future_complete(Future(), timeout_sec=60)
 
 
+def spin_decoder():
+    from sensor_msgs.msg import Imu, JointState
+
+    from ledchips_ros.nodes.compat.executor import make_executor
+
+    node, executor = Node('decoder'), make_executor()
+    node.create_subscription(Imu, 'rig/imu', lambda message: None, 10)
+    node.create_subscription(JointState, 'rig/joint_states', lambda message: None, 10)
+    executor.add_node(node)
+    while rclpy.ok():
+        executor.spin_until_future_complete(Future(), timeout_sec=60)
+
+
 KINDS = {
     'baseline': lambda: rclpy.spin(Baseline()),
     'floor': lambda: spin_on_events(Floor()),
+    'decoder': spin_decoder,
     'bare': lambda: rclpy.spin(Node('bare')),
 }
 

@@ -11,12 +11,13 @@ import memory
 import patterns
 import scale
 import signals
+import status
 
 from ledchips_ros.loopback import loopback_variables
 
 USUAL = (
     *(commands.latency, commands.stream, commands.burst, commands.stuck_bus),
-    *(patterns.at_rest, patterns.host_edges, signals.hazard),
+    *(patterns.at_rest, patterns.host_edges, signals.hazard, status.value_rules),
     *(groups.group_chase, groups.group_frames),
     *(memory.single_process, scale.many_chips, scale.verbs),
     *(engines.engine_model, engines.compiler),

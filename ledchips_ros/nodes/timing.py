@@ -2,9 +2,7 @@
 
 import time
 from collections.abc import Callable
-from typing import cast
 
-from rclpy.clock import ROSClock
 from rclpy.node import Node
 from rclpy.timer import Timer
 
@@ -26,7 +24,8 @@ def wall_clock_lead() -> float:
 
 
 def uses_sim_time(node: Node) -> bool:
-    return bool(cast(ROSClock, node.get_clock()).ros_time_is_active)
+    """Read the parameter, because asking the clock takes several calls into rcl."""
+    return bool(node.get_parameter('use_sim_time').value)
 
 
 def ros_time(node: Node) -> float:

@@ -5,9 +5,10 @@ Nothing is evaluated as code.
 
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from importlib import import_module
 from importlib.util import find_spec
+from operator import indexOf
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
@@ -142,7 +143,7 @@ class MessageField:
                     count = len(value)
                     raise InputError(f'{name} has {count} items, so there is no {name}[{index}]')
                 value = value[index]
-        return value if type(value) is float else _plain(value)
+        return float(value) if isinstance(value, float) else _plain(value)
 
 
 def _finder(holder: type[RosMessage], item: type[RosMessage] | None, match: ItemMatch) -> _Finder:
@@ -151,13 +152,13 @@ def _finder(holder: type[RosMessage], item: type[RosMessage] | None, match: Item
     if item and match.key.partition('.')[0] in own:
         field = MessageField(item, match.key)
         wanted = _key_value(field, match)
-        return lambda _, items: _index([field.read(each) for each in items], wanted)
+        return lambda _, items: _index(map(field.read, items), wanted)
     beside = [n for n, t in holder.get_fields_and_field_types().items() if _ARRAY.fullmatch(t)]
     if match.key not in beside:
         keys = ', '.join([*own, *beside])
         raise InputError(f'{quote(match.key)} cannot choose an item; choose from {keys}')
     wanted = _key_value(MessageField(holder, f'{match.key}[0]'), match)
-    return lambda message, _: _index(list(getattr(message, match.key)), wanted)
+    return lambda message, _: _index(getattr(message, match.key), wanted)
 
 
 def _key_value(key: MessageField, match: ItemMatch) -> Scalar:
@@ -168,8 +169,11 @@ def _key_value(key: MessageField, match: ItemMatch) -> Scalar:
     return int(match.text)
 
 
-def _index(keys: list[Any], wanted: Scalar) -> int | None:
-    return keys.index(wanted) if wanted in keys else None
+def _index(keys: Iterable[Any], wanted: Scalar) -> int | None:
+    try:
+        return indexOf(keys, wanted)
+    except ValueError:
+        return None
 
 
 def _item_type(name: str, kind: str, index: int | ItemMatch | None) -> str:
@@ -210,5 +214,7 @@ def _plain(value: object) -> Scalar:
     """A `byte` comes as bytes, and an item of a fixed array as one of numpy's scalars."""
     if isinstance(value, bytes):
         return value[0]
+    if isinstance(value, (int, str)):
+        return value
     plain = value.item() if hasattr(value, 'item') else value
     return plain if isinstance(plain, bool | int | float) else str(plain)

@@ -1,7 +1,7 @@
 """Hears another node's topic, whatever quality of service its publishers chose."""
 
 from collections.abc import Callable, Sequence
-from typing import Generic, TypeVar, cast
+from typing import Any, Generic, TypeVar
 
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
@@ -72,15 +72,15 @@ class Listener(Generic[M]):
 
     def _hear(self, data: bytes) -> None:
         try:
-            self._callback(cast(M, data if self._raw else self._decode(data)))
+            self._callback(self._decode(data))
         except InputError as error:
             self._refuse(error)
 
-    def _decode(self, data: bytes) -> object:
-        ((name, kind),) = self._kinds.items()
+    def _decode(self, data: bytes) -> Any:
         try:
-            return deserialize_message(data, kind)
+            return data if self._raw else deserialize_message(data, self.kind)
         except Exception:  # the type depends on the flaw and the distribution
+            (name,) = self._kinds
             raise InputError(f'it is no {name}, although it came on {self.topic}') from None
 
     def _hear_of_publisher(self) -> None:

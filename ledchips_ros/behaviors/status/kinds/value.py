@@ -51,7 +51,9 @@ class Comparison:
     def holds(self, value: Scalar, held: bool) -> bool:
         """Compare a value. The hysteresis favours the last result, which is `held`."""
         if self._equals:
-            return any(_same(value, wanted) for wanted in self._equals)
+            if isinstance(value, str):
+                return any(_spells(value, wanted) for wanted in self._equals)
+            return value in self._equals
         above, below, slack = self._above, self._below, self._hysteresis if held else 0.0
         over = above is None or float(value) > above - slack
         under = below is None or float(value) < below + slack
@@ -87,8 +89,8 @@ class ValueCondition(LastMessage[RosMessage]):
     def hear(self, message: RosMessage, now: float) -> None:
         """A message without the named item changes nothing, and does not put off the time-out."""
         try:
-            super().hear(message, now)
-            self._found = True
+            self._met = self.judge(message)
+            self._heard, self._found = now, True
         except _ItemMissing:
             self._found = bool(self._found)
 
@@ -177,14 +179,12 @@ def _require_number(field: MessageField) -> None:
         raise InputError(f'{field.path} is a {field.type}, not a number; compare it with equals')
 
 
-def _same(value: Scalar, wanted: Scalar) -> bool:
+def _spells(text: str, wanted: Scalar) -> bool:
     """YAML turns a bare `on` or `3` into a Boolean or a number, which must still match text."""
-    if isinstance(value, str) and isinstance(wanted, bool):
+    if isinstance(wanted, bool):
         words = ('true', 'on', 'yes', 'y') if wanted else ('false', 'off', 'no', 'n')
-        return value.casefold() in words
-    if isinstance(value, str) and not isinstance(wanted, str):
-        return as_number(value) == wanted
-    return value == wanted
+        return text.casefold() in words
+    return text == wanted if isinstance(wanted, str) else as_number(text) == wanted
 
 
 def _scalar(value: object) -> Scalar:
