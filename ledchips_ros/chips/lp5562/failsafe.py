@@ -46,6 +46,11 @@ class Failsafe:
             return self.plan is not None
         return len(self.outputs) == len(r.MODE) or not self.unguarded.issuperset(show.outputs)
 
+    def keeps_loading(self, shows: Iterable[Show]) -> bool:
+        """Say whether a pattern fades on our light. Each frame would freeze the free engines."""
+        ours = (show.track for show in shows if not show.visible <= self.unguarded)
+        return any(step.fade for track in ours if track for step in track.steps)
+
     def configure(self, values: Values) -> None:
         programs = self.plan.programs(values) if self.plan else {}
         if programs != self._programs:

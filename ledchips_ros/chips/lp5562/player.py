@@ -84,8 +84,7 @@ class EnginePlayer(Player):
         if not (shows or self._runs or self._reasons or self._postponed):
             return
         rescaled = before != self._compiled_for and (before.fine or self._compiled_for.fine)
-        host_only = host_only or ('' if self.enabled else 'use_engines is false')
-        host_only = host_only or ('CLK_32K has no clock' if self._clock_was_missing else '')
+        host_only = host_only or self._obstacle(shows)
         unverified = {
             show.claim: why for show, why in self._reasons.items() if isinstance(why, _Unverified)
         }
@@ -120,6 +119,16 @@ class EnginePlayer(Player):
                 self._postponed[show] = min(postponed.get(show, math.inf), near_next_cycle)
             show.claim.begun = True
         self._in_order = False
+
+    def _obstacle(self, shows: Collection[Show]) -> str:
+        """Say what keeps every pattern off the engines, if anything does."""
+        if not self.enabled:
+            return 'use_engines is false'
+        if self._engines.clock.missing:
+            return 'CLK_32K has no clock'
+        if self._failsafe.keeps_loading(shows):
+            return "a pattern fades on the failsafe's light, which would slow the engines"
+        return ''
 
     def _place(self, show: Show, now: float) -> None:
         try:

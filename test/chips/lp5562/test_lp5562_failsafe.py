@@ -227,6 +227,16 @@ def test_a_light_with_one_output_leaves_two_engines_to_the_others():
     assert len(bench.edges('W', rising=False)) > 2
 
 
+def test_a_pattern_that_fades_on_the_guarded_light_does_not_slow_another():
+    bench = guarded(failsafe={'pattern': 'strobe', 'light': 'white'})
+    began = bench.board.now
+    assert bench.play('blink', 'rgb')[0]
+    bench.play('breathe', 'white', timeout=3.2)
+    bench.run(5.2)
+    assert bench.edges('R') == approx([began + n for n in range(6)], abs=0.005)
+    assert bench.lights['rgb'].on_chip
+
+
 def test_the_unguarded_share_of_the_time():
     bench = guarded()
     assert 0 < unguarded_share(bench, 10) < 0.01
