@@ -94,10 +94,9 @@ class Stage(ExitStack):
         self.callback(self.node.destroy_node)
         self.callback(wheels.stop_discovery, self.node)
 
-    def start(self, *arguments):
-        process = subprocess.Popen(
-            [sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL
-        )
+    def start(self, *arguments, **variables):
+        command, environment = [sys.executable, *map(str, arguments)], {**os.environ, **variables}
+        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=environment)
         self.callback(process.wait)
         self.callback(process.send_signal, signal.SIGINT)
         return process

@@ -19,7 +19,7 @@ USUAL = (
     *(commands.latency, commands.stream, commands.burst, commands.stuck_bus),
     *(patterns.at_rest, patterns.host_edges, signals.hazard, status.value_rules),
     *(groups.group_chase, groups.group_frames),
-    *(memory.single_process, scale.many_chips, scale.verbs),
+    *(memory.single_process, scale.many_chips_i2c, scale.many_chips, scale.verbs),
     *(engines.engine_model, engines.compiler),
 )
 """Each is a group of rows: a function that takes `quick`, and returns them."""

@@ -1,17 +1,26 @@
 """Many chips in one process, and how fast the offline verbs start."""
 
+import signal
 import statistics
 import subprocess
 import sys
 import time
 
-from harness import FOLDER, Row, Stage, cpu_seconds, limit_row, one_of_each, ratio_row
+from fake_i2c import FakeBus, build
+from harness import FOLDER, Row, Stage, cpu_seconds, limit_row, one_of_each, ratio_row, wait_for
 
 from ledchips_ros.control.config import check_chip
 from ledchips_ros.control.controller import Controller
 from ledchips_ros.sim import Board
 
 WARM_UP = 3.0
+BUSES = 10
+REAL_BOARD = {
+    'lp55281': {'r_rgb_ohm': 8200},
+    'lp8545': {'iset_resistor_ohm': 16000},
+    'lp5526': {'r_rgb_ohm': 2400, 'accept_unverified_layout': True},
+}
+"""What a rig must say on a real bus. These are the resistors that the simulator assumes."""
 PATTERNS = FOLDER.parent / 'config' / 'patterns.yaml'
 PROGRAM = FOLDER.parent / 'config' / 'programs' / 'warning.src'
 
@@ -37,28 +46,58 @@ def _changes_due(settings, seconds):
     return sum(WARM_UP <= when < WARM_UP + seconds for when in times)
 
 
-def _animate(nodes, seconds):
+def _measure(process, seconds):
+    """Return when the measurement began, and the share of a core that the process took."""
+    time.sleep(WARM_UP)
+    before, began = cpu_seconds(process), time.monotonic()
+    time.sleep(seconds)
+    return began, 100 * (cpu_seconds(process) - before) / (time.monotonic() - began)
+
+
+def _fading_rows(where, seconds, began, cpu, times):
+    due = BUSES * sum(_changes_due(settings, seconds) for settings in _fading(1).values())
+    changes = sum(began <= when < began + seconds for when in times)
+    share = f'{changes / seconds:.0f} of {due / seconds:.0f} per second = {changes / due:.1%}'
+    name = f'50 chips fading {where}'
+    return [
+        Row(f'{name}: pin changes, of those due', share, '≥ 99 %', changes >= 0.99 * due),
+        limit_row(f'{name}: CPU', cpu, '% of a core', 60),
+    ]
+
+
+def many_chips_i2c(quick):
+    """Fifty chips that fade from the host, through smbus2 and a fake ioctl. It needs `cc`."""
+    seconds, nodes = 6 if quick else 18, _fading(BUSES)  # whole periods
+    names = [values['type'] for values in _fading(1).values()]
+    with Stage() as stage:
+        buses = [FakeBus(stage.folder / f'i2c-{n}', names) for n in range(1, BUSES + 1)]
+        for values in nodes.values():
+            values.update(
+                REAL_BOARD.get(values['type'], {}), bus=str(buses[values['bus'] - 1].path)
+            )
+        options = ['--namespace', stage.rig_namespace, '--ros-args', '--log-level', 'warn']
+        rig, library = stage.write_rig(nodes), build(stage.folder)
+        process = stage.start('-m', 'ledchips_ros', 'run', rig, *options, LD_PRELOAD=library)
+        for bus in buses:
+            wait_for(bus.all_started)
+        began, cpu = _measure(process, seconds)
+        process.send_signal(signal.SIGINT)
+        assert process.wait() == 0
+        times = [when for bus in buses for when in bus.pin_changes()]
+    return _fading_rows('through smbus2', seconds, began, cpu, times)
+
+
+def many_chips(quick):
+    """The same fifty chips on the simulated board."""
+    seconds, nodes = 6 if quick else 18, _fading(BUSES)
     with Stage() as stage:
         began = time.monotonic()
         process = stage.run(nodes)
         started = time.monotonic() - began
-        time.sleep(WARM_UP)
-        before, began = cpu_seconds(process), time.monotonic()
-        time.sleep(seconds)
-        cpu = 100 * (cpu_seconds(process) - before) / (time.monotonic() - began)
-        changes = [when for name in nodes for when, _ in stage.board.take(stage.device(name))]
-    return started, cpu, sum(began <= when < began + seconds for when in changes)
-
-
-def many_chips(quick):
-    """Fifty chips in one process, while the host plays a fade on every light."""
-    seconds = 6 if quick else 18  # whole periods
-    due = 10 * sum(_changes_due(settings, seconds) for settings in _fading(1).values())
-    started, cpu, changes = _animate(_fading(10), seconds)
-    share = f'{changes / seconds:.0f} of {due / seconds:.0f} per second = {changes / due:.1%}'
+        began, cpu = _measure(process, seconds)
+        times = [when for name in nodes for when, _ in stage.board.take(stage.device(name))]
     return [
-        Row('50 chips fading: pin changes, of those due', share, '≥ 99 %', changes >= 0.99 * due),
-        limit_row('50 chips fading: CPU', cpu, '% of a core', 60),
+        *_fading_rows('in the simulator', seconds, began, cpu, times),
         Row('50 chips: time until all are lit', f'{started:.1f} s'),
     ]
 
