@@ -7,5 +7,5 @@
     current_ma: 20
     max_current_ma: 25
     pwm_frequency_hz: 9616
-    vsync: {rate_hz: 60}
+    vsync: {rate_hz: 60}  # if EN is on a GPIO, also set enable_pin and enable_low_when_off
     slope_ms: 100

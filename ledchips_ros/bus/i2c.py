@@ -94,6 +94,10 @@ class I2cLink(FileLink[Bus]):
     def reads_blocks(self) -> bool:
         return self._piece_length(I2cFunc.SMBUS_READ_I2C_BLOCK) > 1
 
+    @property
+    def receives_blocks(self) -> bool:
+        return self._plain
+
     def receive(self, count: int) -> bytes | None:
         self.open()
         if not (self._plain or self._can(I2cFunc.SMBUS_READ_BYTE)):

@@ -93,6 +93,11 @@ class Link(ABC):
         """Whether an open link reads neighbouring registers in one transfer."""
         return self.bursts
 
+    @property
+    def receives_blocks(self) -> bool:
+        """Whether `receive` on an open link takes several bytes in one transfer."""
+        return False
+
     @abstractmethod
     def open(self) -> None:
         """Open the bus and claim the chip, unless that is done. Sends nothing."""

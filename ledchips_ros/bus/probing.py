@@ -2,7 +2,8 @@
 
 A register read starts by writing the pointer. Most devices only remember it, but a few common ones
 have no registers, and take that byte as a command. Read without a pointer, those repeat themselves,
-where one of our chips is taken to walk through its registers.
+where one of our chips walks through its registers. It does that only within one transfer, so on an
+adapter that reads single bytes, our chips repeat themselves too.
 """
 
 from collections.abc import Callable
@@ -12,9 +13,11 @@ from typing import NamedTuple
 from ledchips_ros.bus.link import Link, NoAnswer
 
 PIECE = 16
-WHOLE_ROUND = 256 + PIECE
-"""This many bytes pass every register, wherever the pointer stood."""
+WHOLE_ROUND = 18 * PIECE
+"""This many bytes pass every register, although each piece starts with the last one's last byte."""
 CONVERTER_NOISE = 4
+KEEP_OUTPUT = 0x40
+"""The control byte with which a converter keeps its analog output, and measures its first input."""
 
 
 def _like_a_port(heard: bytes) -> bool:
@@ -55,12 +58,13 @@ _HAZARDS = (
 )
 
 
-def pointer_risk(link: Link, *, expected: bool = True) -> str:
+def pointer_risk(link: Link, *, expected: bool = True, may_ask: bool = False) -> str:
     """Say why a register pointer could disturb what answers on a link, or return nothing.
 
     `expected` means that the user has named one of our chips at this address. No datasheet says
     what those send without a pointer, so a blank reply then counts against them only where it is
-    typical of the other device. Raises BusError if nothing answers.
+    typical of the other device. `may_ask` allows the pointer KEEP_OUTPUT, where the adapter leaves
+    no other way. Raises BusError if nothing answers.
     """
     hazard = next((hazard for hazard in _HAZARDS if link.address in hazard.addresses), None)
     if hazard is None:
@@ -74,15 +78,22 @@ def pointer_risk(link: Link, *, expected: bool = True) -> str:
             heard = link.receive(PIECE)
         except NoAnswer:
             return ''
+    undecided = f'this adapter cannot tell it from {hazard.device}'
     if heard is None:
-        return '' if expected else f'this adapter cannot tell it from {hazard.device}'
+        return '' if expected else undecided
     while hazard.resembles(heard) and len(heard) < WHOLE_ROUND:
         heard += link.receive(PIECE) or b''
     if not hazard.resembles(heard):
         return ''
+    like_our_chip = not link.receives_blocks and len(set(heard)) == 1
     if hazard.is_port:
         # A port whose pins are all high holds FFh already, so that one pointer cannot change it.
         ruled_out = set(heard) == {0xFF} and not hazard.resembles(link.read(0xFF, PIECE))
     else:
         ruled_out = expected and set(heard) in ({0x00}, {0xFF})
-    return '' if ruled_out else f'it answers like {hazard.device}'
+        if may_ask and like_our_chip and not ruled_out:
+            # After any control byte, a converter first sends the result that it has already.
+            ruled_out = link.read(KEEP_OUTPUT) != heard[:1]
+    if ruled_out:
+        return ''
+    return undecided if like_our_chip else f'it answers like {hazard.device}'

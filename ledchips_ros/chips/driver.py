@@ -149,7 +149,7 @@ class Driver(LightDevice):
 
     def _audited(self) -> list[Register]:
         """Return the registers that only we change. Leave out any that the chip itself changes."""
-        return [r for r in self._cached() if r is not self.chip.power.enable.register]
+        return self._cached()
 
     def _check_raw_write(self, register: Register, byte: int) -> None:
         """Raise InputError for a raw write that this chip's driver cannot allow."""

@@ -19,11 +19,14 @@ class IdentityCheck:
         self._identify = identify
         self._ignores_pin = False
         """The pin is not tried again and again, since it may reset other chips too."""
+        self._refused = False
+        """A device that has answered like a neighbour is from then on only listened to."""
 
     def run(self, enable: Enable | None) -> None:
         """Raise WrongChip unless the chip is there."""
-        risk = pointer_risk(self._link)
-        if risk and not (enable and self._obeys(enable)):
+        risk = pointer_risk(self._link, may_ask=not self._refused)
+        self._refused = bool(risk) and not (enable and self._obeys(enable))
+        if self._refused:
             verdict = f'is not an {self._chip}, as far as is safe to ask ({risk})'
             raise LikeNeighbour(self._refusal(verdict))
         if not self._identify(self._link):

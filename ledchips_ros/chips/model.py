@@ -222,7 +222,7 @@ class Model(ABC):
         """Answer a read that no register pointer came before.
 
         No datasheet describes one. Unless the chip has that question, it is assumed to go on from
-        the last access.
+        where the pointer stands.
         """
         answer = self.answers.get(BARE_READ)
         if answer == 'refused':
@@ -230,6 +230,14 @@ class Model(ABC):
         if answer == 'all_ones':
             return b'\xff' * length
         return b''.join(self.read((pointer + offset) & 0xFF, 1) for offset in range(length))
+
+    def pointer_after_read(self, pointer: int, length: int) -> int:
+        """Only a byte that the master acknowledges moves the pointer, and the last one never is.
+
+        SNVS820B and SNVS458D say so in 7.5.2.7, and SNVS635C too. For the others it is assumed.
+        """
+        last = pointer + max(length - 1, 0)
+        return last + 1 if self.answers.get(BARE_READ) == 'past_last_read' else last
 
     def _register(self, address: int, access: str) -> Register | None:
         if (pin := self.chip.enable_pin) and self._since_enable_changed() < pin.ready_time:

@@ -24,17 +24,18 @@ class Question:
         return next(iter(self.answers))
 
 
-def bare_read_question(neighbour: str) -> Question:
+def bare_read_question(neighbour: str, **more_answers: str) -> Question:
     """Return the question of a chip that is told from this neighbour by such a read."""
     return Question(
         BARE_READ,
         'What does an I2C read return if no register address comes before it?',
         {
-            'next_registers': 'The registers after the last access.',
+            'next_registers': 'The registers from the last one read, or after the last written.',
             'all_ones': 'FFh.',
             'refused': 'Nothing. The chip does not acknowledge it.',
+            **more_answers,
         },
-        f'It tells each of these from a {neighbour} without changing one; '
+        f'With plain I2C, it tells each of these from a {neighbour} without changing one; '
         'see [Identity](#identity).',
     )
 

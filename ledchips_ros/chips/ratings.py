@@ -4,6 +4,10 @@ from ledchips_ros.bus.link import Link
 from ledchips_ros.settings import Values
 
 
+class Advice(str):
+    """A warning that a board may have no cure for. It is logged, and the diagnostic stays OK."""
+
+
 def is_simulated(link: Link, values: Values) -> bool:
     """`ledchips check` gives even a simulated chip a real link, which it never opens."""
     return link.simulated or bool(values.get('simulate'))

@@ -52,7 +52,12 @@ def common_settings(chip: Chip) -> list[Setting]:
             chip.addresses[0],
             "On I2C. The default is the chip's first.",
         ),
-        fixed('spi_speed_hz', Number(1e3, 5e6, 'Hz', integer=True), DEFAULT_SPEED_HZ, 'On SPI.'),
+        fixed(
+            'spi_speed_hz',
+            Number(1e3, 13e6, 'Hz', integer=True),
+            DEFAULT_SPEED_HZ,
+            'On SPI. More than 5 MHz needs a VDDIO above 1.8 V.',
+        ),
         *(fixed(key, line, None, f'The line that {pin} is on.') for key, pin in chip.pins.items()),
         fixed('lights.*', ListOf(output), None, 'Names a light: three outputs are R, G and B.'),
         Setting('gamma', Number(0.1, 10), 2.2, 'A level is (component * brightness) ^ gamma.'),

@@ -121,8 +121,8 @@ class Routine:
         return Answer(verdicts.get(missed), seen)
 
     def probe_bare_read(self, before: Register, count: int) -> Answer:
-        """Read `before`, and then `count` bytes with no pointer. Those must not all hold FFh."""
-        following = self.link.read(before.address + 1, count)
+        """Read `before`, and then `count` bytes with no pointer."""
+        held = self.link.read(before.address, 1 + count)
         self.link.read(before.address)
         try:
             heard = self.link.receive(count)
@@ -131,4 +131,10 @@ class Routine:
         if heard is None:
             return Answer(None, 'this bus cannot read without a register address')
         seen = f'after a read of {before.address:02X}h, the chip sent {heard.hex(" ").upper()}'
-        return Answer({following: 'next_registers', b'\xff' * count: 'all_ones'}.get(heard), seen)
+        replies = {
+            'next_registers': held[:count] if self.link.receives_blocks else held[:1] * count,
+            'past_last_read': held[1:],
+            'all_ones': b'\xff' * count,
+        }
+        fitting = [name for name, reply in replies.items() if reply == heard]
+        return Answer(fitting[0] if len(fitting) == 1 else None, seen)

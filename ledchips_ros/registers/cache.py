@@ -46,7 +46,7 @@ class RegisterCache(Image):
         for run in self._runs(sorted(known), bridge=0):
             for address, byte in self._receive(run):
                 register = self.table.registers[address]
-                if (byte ^ self._on_chip[address]) & self.table.writable_bits(register):
+                if (byte ^ self._on_chip[address]) & self.table.steady_bits(register):
                     yield register, byte
 
     def confirm(self, registers: Iterable[Register] | None = None) -> None:

@@ -47,6 +47,7 @@ class Field:
         default: Any = None,
         doc: str = '',
         read_only: bool = False,
+        volatile: bool = False,
         grade: str = 'confirmed',
         name: str = '',
     ) -> None:
@@ -60,6 +61,8 @@ class Field:
         """None keeps what the chip holds."""
         self.doc = doc
         self.read_only = read_only or register.read_only
+        self.volatile = volatile
+        """The chip changes these bits too, so they need not read back."""
         self.grade = grade
         self.name = name
 
@@ -114,6 +117,11 @@ class Table:
 
     def writable_bits(self, register: Register) -> int:
         return self._writable[register.address]
+
+    def steady_bits(self, register: Register) -> int:
+        """Return the bits that keep what was written."""
+        volatile = sum(field.mask for field in self.fields_of(register) if field.volatile)
+        return self.writable_bits(register) & ~volatile
 
     def reserved_bits(self, register: Register) -> int:
         return self._reserved[register.address]

@@ -188,7 +188,11 @@ class Device:
 
     def _record(self, writes: bool, data: bytes) -> None:
         self.transcript.append(Access(self.model.now, writes, self._pointer, data))
-        self._pointer, self._pointed = (self._pointer + len(data)) & 0xFF, False
+        if writes:
+            pointer = self._pointer + len(data)
+        else:
+            pointer = self.model.pointer_after_read(self._pointer, len(data))
+        self._pointer, self._pointed = pointer & 0xFF, False
 
 
 def wire_bytes(messages: Sequence[Message]) -> int:

@@ -9,7 +9,7 @@ import pytest
 from ledchips_ros import chips
 from ledchips_ros.bus.i2c import I2cLink
 from ledchips_ros.bus.link import BusUnavailable, NoAnswer
-from support.kernel import QUIRKY, FakeKernel, wait_until
+from support.kernel import PLAIN_I2C, QUIRKY, FakeKernel, wait_until
 
 every_adapter = pytest.mark.parametrize('kernel', QUIRKY, indirect=True)
 
@@ -31,6 +31,7 @@ def open_files():
 def test_every_chip_lights(kernel, name):
     device = kernel.board.add(name)
     values = {'lp5520': {'mode': 'manual'}, 'lp5526': {'accept_unverified_layout': True}}
+    values['lp5520']['verify_identity'] = bool(kernel.funcs & PLAIN_I2C)  # see test_single_bytes.py
     kind = chips.driver_class(name)
     with closing(kind.CHIP.link(kernel.path, clock=kernel.board.clock)) as link:
         kind(link, values.get(name)).start({kind.CHIP.outputs[0]: 1.0})

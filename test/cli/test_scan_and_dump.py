@@ -5,7 +5,7 @@ import pytest
 from ledchips_ros import chips
 from ledchips_ros.cli import main
 from ledchips_ros.sim import neighbours
-from support.kernel import QUIRKY, FakeKernel
+from support.kernel import PLAIN_I2C, QUIRKY, FakeKernel
 
 OUR_ADDRESSES = (0x20, 0x21, 0x2C, 0x30, 0x31, 0x32, 0x33, 0x4C, 0x4D, 0x59)
 
@@ -45,7 +45,11 @@ def test_scan_on_every_adapter(tmp_path, monkeypatch, capsys, adapter):
     assert 'no supported chip answers' in capsys.readouterr().err
     for name in chips.NAMES:
         kernel.board.add(name)
-    assert main(['scan', kernel.path]) == 0
+    probe = [] if kernel.funcs & PLAIN_I2C else ['--probe']
+    if probe:
+        assert main(['scan', kernel.path]) == 0
+        assert capsys.readouterr().out.count('this adapter cannot tell it from') == 2
+    assert main(['scan', kernel.path, *probe]) == 0
     assert sorted(capsys.readouterr().out.split()[1::2]) == sorted(chips.NAMES)
 
 

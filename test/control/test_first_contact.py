@@ -32,6 +32,15 @@ RIVAL = {
     'lp5526': (0x04, 0x11),
     'lp8545': (0x00, 0x11),
 }
+# The register that leaves standby, with the chip still on: a logarithmic scale, two lamps off, no
+# boost, and the PWM pin in charge.
+RIVAL_AT_THE_GATE = {
+    'lp5562': (0x00, 0xC0),
+    'lp55281': (0x11, 0xC3),
+    'lp5520': (0x06, 0x05),
+    'lp5526': (0x0B, 0x44),
+    'lp8545': (0x01, 0x01),
+}
 
 
 def lit(bench):
@@ -89,12 +98,13 @@ def test_on_exit_keep_leaves_the_chip_running(chip):
 
 @every_answer
 @every_chip
-def test_a_foreign_write_is_reported_and_undone(chip):
+@pytest.mark.parametrize('rival', [RIVAL, RIVAL_AT_THE_GATE], ids=['light', 'gate'])
+def test_a_foreign_write_is_reported_and_undone(chip, rival):
     bench = white(chip)
     bench.run(10)
     before = bench.chip.outputs
     assert bench.faults(latched=True) == []
-    register, byte = RIVAL[chip]
+    register, byte = rival[chip]
     bench.board.smbus().write_byte_data(bench.chip.address, register, byte)
     bench.run(2.5)
     (record,) = bench.controller.supervisor.faults.active

@@ -8,7 +8,7 @@ from ledchips_ros import chips
 from ledchips_ros.doctor.routines import ROUTINES
 from support.answers import random_answers
 from support.doctor import Surgery, found, telling_chip
-from support.kernel import ADAPTERS, QUIRKY
+from support.kernel import ADAPTERS, PLAIN_I2C, QUIRKY
 
 BY_READING = {
     'lp5520': {'ready_in_standby', 'bare_read'},
@@ -59,6 +59,8 @@ def test_random_answers_on_random_adapters(tmp_path_factory, monkeypatch, chip):
         adapter = chance.choice([*ADAPTERS, *QUIRKY])
         surgery = Surgery(tmp_path_factory.mktemp('bus'), monkeypatch, adapter)
         device = telling_chip(surgery, chip, random_answers(chip, chance))
+        if chip == 'lp5520' and not surgery.kernel.funcs & PLAIN_I2C:  # it may read like a PCF8574
+            surgery.nodes[chip]['verify_identity'] = False
         hidden = {'register_address'} if adapter == 'smbus bytes' else set()
         questions = (BY_READING[chip] | BY_WRITING[chip]) - hidden
         assert found(surgery.examine(light=True)) == truth(device, questions), seed

@@ -8,7 +8,7 @@ from ledchips_ros.doctor.examination import Examination
 from ledchips_ros.doctor.record import Verdict
 from ledchips_ros.rig.file import load_rig
 from ledchips_ros.settings import flatten
-from support.kernel import FakeKernel
+from support.kernel import PLAIN_I2C, FakeKernel
 from support.lp5526 import matching_layout
 
 NEEDED = {
@@ -44,6 +44,8 @@ class Surgery:
     def add(self, chip, name='', answers=None, **settings):
         node = self.expect(chip, name, **settings)
         facts = {'rgb.mode': 'constant_current', **flatten(node)}
+        if chip == 'lp5520' and not self.kernel.funcs & PLAIN_I2C:  # see bus/test_single_bytes.py
+            answers = answers or {'bare_read': 'past_last_read'}
         device = self.board.add(chip, node.get('address'), values=facts, answers=answers)
         if 'layout_file' not in settings:
             node.update(matching_layout(device.model.answers))

@@ -89,6 +89,10 @@ class EepromDriver(Driver):
             return 'the EEPROM may be damaged, and the record of its old contents cannot be read'
         return ''
 
+    def _needs_stored_copy(self) -> bool:
+        """Whether these settings need it. An earlier run may have changed the working copy."""
+        return False
+
     def _readable_while_lit(self) -> bool:
         return True
 
@@ -241,7 +245,7 @@ class EepromDriver(Driver):
     @property
     def _must_examine(self) -> bool:
         """Whether the stored copy has to be read before the chip may light."""
-        return bool(self.pending) and not self._examined
+        return not self._examined and (bool(self.pending) or self._needs_stored_copy())
 
     @property
     def _held_dark(self) -> bool:

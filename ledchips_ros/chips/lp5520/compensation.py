@@ -10,8 +10,8 @@ from ledchips_ros.errors import InputError, SettingError
 from ledchips_ros.settings import Values
 
 TOP_CODE = 255
-FLAT_PWM = round(m.FULL_PWM * 128 / TOP_CODE)
-"""With this value in the table, the highest correction code gives full PWM."""
+FLAT_PWM = m.FULL_PWM * 128 // TOP_CODE
+"""With this value in the table, the highest correction code gives nearly full PWM, and no more."""
 DEAD_BAND_C = 0.25  # so that the noise of the ADC does not make the codes flicker
 LM20_RANGE_C = (-55.0, 130.0)
 

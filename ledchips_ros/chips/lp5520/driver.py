@@ -15,6 +15,7 @@ from ledchips_ros.chips.lp5520.adc import S1, S2, Adc
 from ledchips_ros.chips.lp5520.compensation import FLAT_PWM, TOP_CODE, Compensation
 from ledchips_ros.chips.lp5520.eeprom import Lp5520Port
 from ledchips_ros.chips.lp5520.identity import is_lp5520
+from ledchips_ros.chips.lp5520.reloads import RELOADED, ReloadWatch
 from ledchips_ros.chips.sensors import Reading
 from ledchips_ros.errors import InputError, SettingError
 from ledchips_ros.registers import Image, Register
@@ -25,6 +26,7 @@ ROOM_C = 25.0
 
 _CORRECTIONS = [field.register for field in r.CORRECTION.values()]
 _DRIVERS_OWN = (r.SEQ_MODE, r.RGB_AUTO, r.BRC_OFF, r.NSTBY)
+_FADED = (r.RGB_AUTO, r.BRI)
 _TABLE_REPLACED = 'calibration_file replaces the table of any image; remove it to try one'
 
 
@@ -41,6 +43,7 @@ class Lp5520Driver(EepromDriver):
     def __init__(self, link: Link, values: Values | None = None) -> None:
         super().__init__(link, values)
         self._adc = Adc(self.registers)
+        self._reloads = ReloadWatch(self.registers, self.port)
         self._brc_off = 0b11
         """The code of BRC_OFF that the chip keeps when both bits are written."""
         self._calibration = Compensation(self.values) if self.values['calibration_file'] else None
@@ -74,7 +77,8 @@ class Lp5520Driver(EepromDriver):
     def warnings(self) -> list[str]:
         found = settings.boost_warnings(self.values, self._planned(self.values), self._held)
         if self._source is ImageSource.CHIP:
-            found += settings.pin_warnings(self.values, self.stored or self._held)
+            found += settings.stored_current_warnings(self.values, self.stored or self._held)
+            found += settings.correction_warnings(self.values, self._held)
         if self._compensation:
             found += self._compensation.warnings()
         elif self._calibration:
@@ -168,8 +172,11 @@ class Lp5520Driver(EepromDriver):
         steps_freely = self._mode != 'stand_alone' and not self.registers[r.EN_FADE]
         if self._compensation and steps_freely and 0 < peak < TOP_CODE:
             halvings = int(min(math.log2(TOP_CODE / peak), self._brightness))
-        codes = {o: min(round(code * 2**halvings), TOP_CODE) for o, code in exact.items()}
+        codes = {o: min(round(code * 2**halvings), self._top_code(o)) for o, code in exact.items()}
         return self._brightness - halvings, codes
+
+    def _top_code(self, output: str) -> int:
+        return TOP_CODE if self._compensation else m.top_correction(self._held, output)
 
     def _stage(self, levels: OutputLevels) -> None:
         registers, mode, held_dark = self.registers, self._mode, self._held_dark
@@ -195,6 +202,8 @@ class Lp5520Driver(EepromDriver):
     def _send_levels(self) -> None:
         """Write what dims before what brightens, and both before automatic mode shows them."""
         registers = self.registers
+        if registers[r.EN_FADE] and any(registers.on_chip(f) != registers[f] for f in _FADED):
+            self._reloads.note_fade()
         if registers[r.BRI] < (registers.on_chip(r.BRI) or 0):
             registers.flush([r.PWM_BRIGHTNESS])
         registers.flush(_CORRECTIONS)
@@ -232,7 +241,9 @@ class Lp5520Driver(EepromDriver):
         held = self.port.read()
         if self._source is ImageSource.UNREAD:
             self._inherit(held)
-        self.port.write(settings.working_copy(self.values, self._held), held)
+        working = settings.working_copy(self.values, self._held)
+        self.port.write(working, held)
+        self._reloads.expect(working, self.stored or working)
 
     def _dumps(self, register: Register) -> bool:
         return register not in r.PAGE
@@ -240,9 +251,28 @@ class Lp5520Driver(EepromDriver):
     def _readable(self, register: Register) -> bool:
         return register not in r.PAGE or not self.registers.read(r.RGB_AUTO)
 
-    # The sensors.
+    # The poll.
 
     def findings(self) -> list[Finding]:
+        self._poll_sensors()
+        if self._mode == 'manual' or self.darkened or not self._reloads.due():
+            return []
+        if not self._reloads.has_reloaded(self._mean_currents()):
+            self._show(self.levels)
+            return []
+        self.confirm_powered()  # a reset changes the working copy too
+        self.start()
+        return [RELOADED]
+
+    def _mean_currents(self) -> dict[str, int]:
+        """Return the current codes that give the present light with no PWM."""
+        if self._mode == 'stand_alone':  # its light does not depend on RGB_AUTO
+            return {}
+        registers, gain = self.registers, m.multiplier(self.registers[r.BRI])
+        duties = {o: m.duty(self._room_pwm(o), registers[f], gain) for o, f in r.CORRECTION.items()}
+        return {o: round(duty * self._full(self.values, o)) for o, duty in duties.items()}
+
+    def _poll_sensors(self) -> None:
         values, adc = self.values, self._adc
         published = [S1] if values['temperature.enable'] else []
         published += [S2] if values['illuminance.lux_per_volt'] else []
@@ -252,7 +282,6 @@ class Lp5520Driver(EepromDriver):
             if (publish or self._compensation) and self._read_input(publish):
                 self._show(self.levels)
             adc.move_on(used[0])
-        return []
 
     def _read_input(self, publish: bool) -> bool:
         """Read the selected input of the ADC, and tell whether the white balance has moved."""
@@ -262,6 +291,7 @@ class Lp5520Driver(EepromDriver):
             if publish:
                 self.emit(Reading('illuminance', volts * self.values['illuminance.lux_per_volt']))
             return False
+        self._reloads.note_sensor(volts)
         celsius = m.lm20_celsius(volts)
         if publish:
             self.emit(Reading('temperature', celsius))
@@ -295,6 +325,9 @@ class Lp5520Driver(EepromDriver):
 
     def _stored_parameters(self) -> list[str]:
         return [f'current_ma.{o}' for o in r.OUTPUTS] if settings.uses_table(self.values) else []
+
+    def _needs_stored_copy(self) -> bool:
+        return self._mode != 'manual'
 
     def _readable_while_lit(self) -> bool:
         return not self.registers[r.RGB_AUTO]

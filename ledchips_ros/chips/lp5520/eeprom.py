@@ -57,6 +57,12 @@ class Lp5520Port(Port):
         self.write(data)  # only now: an erase wipes the working copy too
         self._run(r.EE_PROG)
 
+    def read_byte(self, offset: int) -> int:
+        """Read one byte of the working copy."""
+        page, start = divmod(offset, PAGE_SIZE)
+        self.put(r.EEPROM_CONTROL, page)
+        return self.get(r.PAGE[start])
+
     def _fetch(self) -> bytes:
         data = b''
         for page in PAGES:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import Any
 
 from ledchips_ros.chips.eeprom.layout import Bits, ImageField, Layout, Slot
@@ -112,6 +113,22 @@ def table_pwm(
     segment, degrees = divmod(round(min(max(celsius, COLDEST), HOTTEST)) - COLDEST, SEGMENT)
     slope = _COUNTS_PER_DEGREE[coefficient](COEFFICIENTS[output][segment].get(data))
     return min(max(BASES[output][segment].get(data) + round(slope * degrees), 0), FULL_PWM)
+
+
+@lru_cache(maxsize=256)  # every frame asks
+def top_correction(data: bytes, output: str) -> int:
+    """Return the highest correction code that takes no value of this table past full PWM.
+
+    That holds at any temperature, and whatever a coefficient means.
+    """
+    starts = range(COLDEST, HOTTEST, SEGMENT)
+    peak = max(
+        table_pwm(data, output, celsius, meaning)
+        for start in starts
+        for celsius in (start, start + SEGMENT - 1)
+        for meaning in _COUNTS_PER_DEGREE
+    )
+    return min(FULL_PWM * 128 // max(peak, 1), 255)
 
 
 def duty(table: int, correction: int, gain: float) -> float:

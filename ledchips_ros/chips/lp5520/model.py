@@ -11,7 +11,6 @@ from ledchips_ros.chips.lp5520.questions import QUESTIONS
 from ledchips_ros.chips.model import Model, Output, Ramp
 from ledchips_ros.registers import Field, Register
 
-FADE_TIME = 0.52
 BRC_TIMEOUT = 0.015
 BRC_RISING = (1, 20, 35, 48, 58, 68, 82, 97)
 """The duty in % at which each level is reached from below."""
@@ -44,6 +43,7 @@ class Lp5520Model(EepromModel):
         self._brc_level = -1
         self._brc_active_until = -math.inf
         self._raised_at = 0.0
+        self._was_overheated = False
 
     @property
     def pwm_frequency_hz(self) -> float:
@@ -75,6 +75,10 @@ class Lp5520Model(EepromModel):
             self.after(BRC_TIMEOUT)
 
     def _on_change(self) -> None:
+        cooled = self.powered and self._was_overheated and not self.overheated
+        self._was_overheated = self.overheated
+        if cooled and self.answers['thermal_restart'] == 'reloads':
+            self._on_startup()
         super()._on_change()
         if self.eeprom.busy and (self.overheated or not self._can_burn):
             if not self.overheated:
@@ -84,7 +88,7 @@ class Lp5520Model(EepromModel):
             self._averages[index] = self._averages[index].toward(volts, self.now, m.ADC_AVERAGING)
         fades = self.registers[r.EN_FADE] and self.running and not self.stand_alone
         for output, ramp in self._gains.items():
-            self._gains[output] = ramp.toward(self._gain(output), self.now, FADE_TIME * fades)
+            self._gains[output] = ramp.toward(self._gain(output), self.now, r.FADE_TIME * fades)
 
     # The ADC.
 
@@ -125,7 +129,11 @@ class Lp5520Model(EepromModel):
         volts = self._adc(registers[r.COMP_SEL]) * m.ADC_VOLTS / m.ADC_CODES
         celsius = m.lm20_celsius(volts) + m.SEGMENT * (self.answers['sensor_bytes'] != 'matched')
         table = m.table_pwm(self.eeprom.working, output, celsius, self.answers['coefficient'])
-        duty = m.duty(table, registers[r.CORRECTION[output]], gain) * share
+        correction = registers[r.CORRECTION[output]]
+        corrected = round(table * correction / 128)
+        if corrected > m.FULL_PWM and self.answers['pwm_overflow'] == 'wraps':
+            table, correction = corrected & m.FULL_PWM, 128
+        duty = m.duty(table, correction, gain) * share
         return Output(duty, r.MILLIAMPS.decode(self.eeprom.working[m.CURRENTS[output]]))
 
     # The registers.

@@ -37,6 +37,19 @@ QUESTIONS = (
         {'high': '1', 'low': '0'},
         'It looks at the bit only while the chip is active.',
     ),
-    bare_read_question('PCF8574'),
+    Question(
+        'thermal_restart',
+        'Does the end of a thermal shutdown reload the working copy?',
+        {'keeps_settings': 'no', 'reloads': 'yes, since the chip passes through STARTUP'},
+        'While the two copies differ, it keeps checking the working copy, and writes it again; see '
+        '[Sensors and faults](#sensors-and-faults).',
+    ),
+    Question(
+        'pwm_overflow',
+        'What becomes of a corrected PWM value above 4095?',
+        {'saturates': 'it stays at 4095', 'wraps': 'it starts again from 0'},
+        'It never writes a correction that could take a value of the table past 4095.',
+    ),
+    bare_read_question('PCF8574', past_last_read='The registers after the last one read.'),
     *EEPROM_QUESTIONS,
 )

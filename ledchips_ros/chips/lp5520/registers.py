@@ -19,6 +19,7 @@ EN_FADE = Field(
     parameter='fade',
     doc='Fade for 520 ms at on, at off, and when log_brightness changes. Not in manual mode.',
 )
+FADE_TIME = 0.52
 PWM_FAST = Field(
     RGB_CONTROL,
     4,

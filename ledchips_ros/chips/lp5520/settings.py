@@ -59,15 +59,28 @@ def boost_warnings(values: Values, image: Image, held: bytes) -> list[str]:
     return overloaded_boost(load * image[r.EN_BOOST], RATED_MA * RATED_VOLTS / volts, volts, cure)
 
 
-def pin_warnings(values: Values, stored: bytes) -> list[str]:
-    """After a reset, the BRC pin starts the chip before the node can lower its currents."""
+def stored_current_warnings(values: Values, stored: bytes) -> list[str]:
+    """The chip can start by itself, before the node can lower its currents."""
     limit = values.get('max_current_ma')
     current = r.MILLIAMPS.decode(max(stored[offset] for offset in m.CURRENTS.values()))
-    if mode(values) != 'stand_alone' or limit is None or current <= limit + 1e-6:
+    if is_manual(values) or limit is None or current <= limit + 1e-6:
         return []
+    excess = (
+        f'the chip with the current in the EEPROM, {current:.3g} mA, which is above '
+        'max_current_ma; commit an image within the limit'
+    )
+    if mode(values) == 'stand_alone':
+        return [f'after a reset, the BRC pin starts {excess}']
+    return [f'the end of a thermal shutdown may start {excess}']
+
+
+def correction_warnings(values: Values, held: bytes) -> list[str]:
+    tops = {o: m.top_correction(held, o) for o in r.OUTPUTS} if uses_table(values) else {}
     return [
-        f'after a reset, the BRC pin starts the chip with the current in the EEPROM, {current:.3g} '
-        'mA, which is above max_current_ma; commit an image within the limit'
+        f'correction.{output} gives no more light above {r.FACTOR.decode(top):.3g}, where the '
+        "EEPROM's table reaches full PWM; lower the other corrections instead"
+        for output, top in tops.items()
+        if trim(values, output) > top
     ]
 
 

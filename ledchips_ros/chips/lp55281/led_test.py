@@ -41,7 +41,11 @@ _LOW_SUPPLY = Finding(
     'overloaded, or the chip is overheated',
 )
 _FAILURES = {
-    LedCondition.OPEN: (FaultCode.LED_OPEN, 'is open: its LED drops more than a working one'),
+    LedCondition.OPEN: (
+        FaultCode.LED_OPEN,
+        'is open: its LED is broken, or the supply is too low for it and leaves no headroom (see '
+        'boost.voltage or led_supply_voltage)',
+    ),
     LedCondition.SHORT: (FaultCode.LED_SHORT, 'is shorted: its LED drops less than a working one'),
 }
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import ClassVar
 
+from ledchips_ros.bus.probing import KEEP_OUTPUT
 from ledchips_ros.chips.lp55281 import registers as r
 from ledchips_ros.chips.lp55281.questions import QUESTIONS
 from ledchips_ros.chips.model import Model, NoAcknowledge, Output
@@ -74,6 +75,12 @@ class Lp55281Model(Model):
             self._convert()
             self._selected_at = self.now
         super()._write_register(register, byte)
+
+    def _register(self, address: int, access: str) -> Register | None:
+        """The datasheet has no rule against reading a gap, and identification may need to."""
+        if access == 'read of' and address == KEEP_OUTPUT:
+            return None
+        return super()._register(address, access)
 
     def _read_register(self, register: Register) -> int:
         if register is r.ADC_OUTPUT.register and self.registers[r.EN_LTEST]:

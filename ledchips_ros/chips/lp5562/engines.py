@@ -32,7 +32,7 @@ class Engines:
         byte = self._registers.read(r.ENABLE)
         if r.CHIP_EN.of(byte) != self._registers[r.CHIP_EN]:
             raise ChipReset
-        self._registers.adopt(r.ENABLE, byte)
+        self._registers.adopt(r.ENABLE, r.LOG_EN.into(byte, self._registers[r.LOG_EN]))
 
     def check(self) -> None:
         """Every write to ENABLE sets CHIP_EN again, so other registers must vouch for the chip."""

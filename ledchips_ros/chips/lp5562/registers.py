@@ -23,7 +23,8 @@ LOG_EN = Field(
 )
 CHIP_EN = Field(ENABLE, 6)
 EXEC = {
-    n: Field(ENABLE, (7 - 2 * n, 6 - 2 * n), _EXECUTIONS, name=f'ENG{n}_EXEC') for n in _ENGINES
+    n: Field(ENABLE, (7 - 2 * n, 6 - 2 * n), _EXECUTIONS, volatile=True, name=f'ENG{n}_EXEC')
+    for n in _ENGINES
 }
 
 OP_MODE = Register(0x01, settle=153e-6)

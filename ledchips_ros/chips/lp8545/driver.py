@@ -66,6 +66,7 @@ class Lp8545Driver(EepromDriver):
             *found,
             *ratings.boost_load(values, image),
             *ratings.late_boost_settings(values, image, self.stored),
+            *ratings.enable_advice(values),
         ]
 
     @property
@@ -155,6 +156,9 @@ class Lp8545Driver(EepromDriver):
         """Standby stops the boost. Clearing EN_BOOST too could mislead the next driver."""
         self.resting = True
         self.registers.override(r.DEVICE_CONTROL, STANDBY)
+        if self.enable and self.values['enable_low_when_off']:
+            self.reached = False
+            self.enable.switch_off()
 
     def _leave_pin_mode(self) -> None:
         """With its pin low the chip was off, and it starts with the stored current."""
@@ -172,7 +176,7 @@ class Lp8545Driver(EepromDriver):
 
     def _adopt(self) -> None:
         found = self.port.read()
-        if not r.BL_CTL.of(self._found_control or 0):  # so it has started from its stored copy
+        if not r.BL_CTL.of(self._found_control or 0):  # it was off, unless its PWM pin is in use
             self.stored = found
         self._inherit(found)
         old, new = settings.registers_of(found), self._planned(self.values)
@@ -190,9 +194,10 @@ class Lp8545Driver(EepromDriver):
 
     def findings(self) -> list[Finding]:
         clock, watch = self.link.clock, self._watch
+        adaptive = bool(self.registers[r.EN_BOOST] and self.registers[r.EN_ADAPT])
         if self._pace.due(clock.now(), self.values['sensor_rate_hz']):
             self._read_temperature()
-        if watch.due(clock.now()):
+        if watch.due(clock.now(), adaptive):
             watch.note_reading(self.registers.read(r.FAULT), clock.now())
         if watch.may_reload:
             self._show(self.levels)  # dark, if the stored current must not show
@@ -236,11 +241,10 @@ class Lp8545Driver(EepromDriver):
                 return f'the PWM pin would start the chip with {excess}'
         return super()._why_dark()
 
-    @property
-    def _must_examine(self) -> bool:
-        """The PWM pin starts the chip with its stored current, so a limit must know that one."""
-        limits_pin = self._follows_pin and self.values.get('max_current_ma') is not None
-        return super()._must_examine or (limits_pin and self.stored is None)
+    def _needs_stored_copy(self) -> bool:
+        """The chip can start by itself with its stored current, so a limit must know that one."""
+        limited = self.values.get('max_current_ma') is not None
+        return limited and (self._follows_pin or self.stored is None)
 
     def _take(self, data: bytes) -> None:
         self.registers.bytes.update(settings.registers_of(data).bytes)

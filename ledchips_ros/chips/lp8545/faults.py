@@ -1,6 +1,7 @@
 """When to read the LP8545's fault register, and what its readings mean. SNVS635C, "Fault".
 
-Reading the register clears it, and restarts a boost converter that an overload has stopped.
+Reading the register clears it, and restarts a boost converter that an overload has stopped. It may
+also return an open string to the adaptive boost loop, which then raises the voltage in vain.
 """
 
 import math
@@ -11,11 +12,15 @@ from ledchips_ros.chips.lp8545 import registers as r
 PROOF_TIME = 2 * r.DETECTION_TIME
 """A fault that has not come back within this time is over."""
 FIRST_BACK_OFF, LONGEST_BACK_OFF = 1.0, 60.0
+LONGEST_OPEN_PAUSE = 8.0  # the other faults are not seen meanwhile
 
 _SELF_RECOVERING = r.TSD.mask | r.UVLO_FAULT.mask
 _STOPPING = _SELF_RECOVERING | r.OCP.mask
 _FINDINGS = {
-    r.OPEN: (FaultCode.LED_OPEN, 'a string is open; {strings} failed'),
+    r.OPEN: (
+        FaultCode.LED_OPEN,
+        'a string is open, or the boost voltage is too low for it; {strings} failed',
+    ),
     r.SHORT: (FaultCode.LED_SHORT, 'a string is shorted; {strings} failed'),
     r.OCP: (
         FaultCode.OVERCURRENT,
@@ -37,6 +42,7 @@ class FaultWatch:
         self._news = False
         self._read_at = -math.inf
         self._back_off = 0.0
+        self._open_since = 0.0
         self._lit_time = 0.0
         """For how long the strings have been lit since a reading last showed any fault."""
         self._lit_since: float | None = None
@@ -51,9 +57,11 @@ class FaultWatch:
         """The chip may start again at any moment, perhaps with its stored settings."""
         return self.restarting or bool(self._bits & _SELF_RECOVERING)
 
-    def due(self, now: float) -> bool:
+    def due(self, now: float, adaptive: bool) -> bool:
         """A reading that a bus error kept from being reported must not be replaced."""
         pause = self._back_off or PROOF_TIME * bool(self._bits)
+        if adaptive and r.OPEN.of(self._bits) and not self._bits & _STOPPING:
+            pause = max(pause, min((self._read_at - self._open_since) / 4, LONGEST_OPEN_PAUSE))
         return not self._news and now >= self._read_at + pause
 
     def note_reading(self, byte: int, now: float) -> None:
@@ -62,6 +70,8 @@ class FaultWatch:
             self._lit_time = 0.0
         if not byte & ~_STOPPING and self._lit_time < PROOF_TIME:  # dark strings prove nothing
             byte |= self._bits & ~_STOPPING
+        if not r.OPEN.of(self._bits):
+            self._open_since = now
         self._bits, self._read_at, self._news = byte, now, True
         self.restarting = bool(r.OCP.of(byte))
         longer = min(max(2 * self._back_off, FIRST_BACK_OFF), LONGEST_BACK_OFF)

@@ -40,6 +40,14 @@ class Lp8545Model(EepromModel):
         self._pin_active_until = -math.inf
         self._was_overheated = self._undervoltage = False
         self._cleared, self._detected_again_at = 0, 0.0
+        self.boost_surges = 0
+        """How often the adaptive boost has chased an open string that it had given up before."""
+        self.startups = 0
+        """Since EN was last low. With VSYNC, the PLL is sure to work only after the first."""
+
+    def _on_startup(self) -> None:
+        super()._on_startup()
+        self.startups += 1
 
     def _supply_failed(self) -> bool:
         return False  # it has a lock-out
@@ -96,7 +104,7 @@ class Lp8545Model(EepromModel):
 
     def _on_change(self) -> None:
         if self.powered and self._was_overheated and not self.overheated:
-            self._on_startup()
+            super()._on_startup()  # it reloads its EEPROM
         self._was_overheated = self.overheated
         super()._on_change()
         self._watch_supply()
@@ -128,6 +136,9 @@ class Lp8545Model(EepromModel):
             if not self.has('overcurrent'):
                 self._boosted_at = self.now + self.chip.power.boost_startup
                 self.after(self.chip.power.boost_startup)
+        adapts = self._lit and self.registers[r.EN_BOOST] and self.registers[r.EN_ADAPT]
+        if adapts and self.registers[r.OPEN] and self.answers['open_string'] == 'rejoins':
+            self.boost_surges += 1
         if self.registers[r.FAULT] and self.answers['fault_return'] == 'after_detection':
             self._cleared = self.registers[r.FAULT]
             self._detected_again_at = self.now + r.DETECTION_TIME

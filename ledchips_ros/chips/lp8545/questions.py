@@ -24,4 +24,11 @@ QUESTIONS = (
         {'at_once': 'at once', 'after_detection': 'after its detection time, modelled as 50 ms'},
         'After a fault, it waits at least 0.1 s before it reads 02h again.',
     ),
+    Question(
+        'open_string',
+        'Does reading 02h return an open string to the adaptive boost loop?',
+        {'stays_out': 'no', 'rejoins': 'yes, so each reading raises the voltage again'},
+        'While a string is open and the boost is adaptive, it reads 02h less and less often, down '
+        'to once in 8 s.',
+    ),
 )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ledchips_ros.chips.lp8545 import registers as r
 from ledchips_ros.chips.lp8545 import settings
-from ledchips_ros.chips.ratings import overloaded_boost
+from ledchips_ros.chips.ratings import Advice, overloaded_boost
 from ledchips_ros.registers import Image
 from ledchips_ros.settings import Values, group
 
@@ -42,6 +42,20 @@ def stored_excess(values: Values, stored: bytes | None, simulated: bool) -> str:
 
 def _source(stored: bytes | None) -> str:
     return 'the EEPROM' if stored else 'the factory image'
+
+
+def enable_advice(values: Values) -> Iterator[str]:
+    """The factory image enables VSYNC whether or not it is wired, so only the rig can tell."""
+    by_rate = values['vsync.enable'] is None and values['vsync.rate_hz'] is not None
+    if values['enable_low_when_off']:
+        if not values.get('enable_pin'):
+            yield 'enable_low_when_off has no effect without enable_pin; name the line of EN'
+    elif values['vsync.enable'] or by_rate:
+        yield Advice(
+            'with VSYNC, EN must go low whenever the backlight is turned off, or the PLL may not '
+            'lock at the next start; set enable_pin and enable_low_when_off, if no other chip '
+            'shares that line'
+        )
 
 
 def boost_load(values: Values, image: Image) -> Iterator[str]:

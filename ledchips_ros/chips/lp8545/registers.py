@@ -8,7 +8,7 @@ from ledchips_ros.chips.lp8545 import pwm
 from ledchips_ros.chips.pins import EnablePin
 from ledchips_ros.chips.spec import Chip, Power
 from ledchips_ros.registers import Choice, Field, Linear, Register, Table, Unit
-from ledchips_ros.settings import Number, Setting
+from ledchips_ros.settings import Boolean, Number, Setting
 
 OUTPUTS = ('OUT1', 'OUT2', 'OUT3', 'OUT4', 'OUT5', 'OUT6')
 FACTORY_IMAGE = bytes.fromhex('7F B5 AF 7B 28 CF 64 2D')
@@ -195,6 +195,12 @@ CHIP = Chip(
             fixed=True,
         ),
         Setting('vsync.rate_hz', Number(58, 55000, 'Hz'), None, 'The rate of the VSYNC signal.'),
+        Setting(
+            'enable_low_when_off',
+            Boolean(),
+            False,
+            'Lower `enable_pin` on deactivation and exit, as the datasheet asks with VSYNC.',
+        ),
         Setting(
             'temperature.scale',
             Number(-100, 100, '°C'),

@@ -25,6 +25,8 @@ class Lp5520Routine(Routine):
         **eeprom.UNSETTLEABLE,
         'coefficient': _PWM,
         'sensor_bytes': _PWM,
+        'pwm_overflow': _PWM,
+        'thermal_restart': 'the chip would have to overheat',
     }
     driver: Lp5520Driver
 

@@ -31,7 +31,10 @@ _HIGH_SUPPLY = 'VIN is above the highest uvlo_v, so no fault can be caused harml
 
 
 class Lp8545Routine(Routine):
-    UNSETTLEABLE: ClassVar[Mapping[str, str]] = eeprom.UNSETTLEABLE
+    UNSETTLEABLE: ClassVar[Mapping[str, str]] = {
+        **eeprom.UNSETTLEABLE,
+        'open_string': 'no register shows the boost voltage; it takes an oscilloscope',
+    }
     driver: Lp8545Driver
 
     def __init__(self, connection: ChipConnection, record: Record, rig: Values) -> None:

@@ -1,6 +1,7 @@
 """The LP55281's LED test."""
 
 from ledchips_ros.chips.lp55281.driver import Lp55281Driver
+from ledchips_ros.chips.lp55281.led_test import LedCondition
 from ledchips_ros.errors import LedchipsError
 from ledchips_ros.msg import LedTestResult
 from ledchips_ros.nodes.chip.core import ChipCore
@@ -33,4 +34,6 @@ class LedTestServices:
         ]
         failed = [r for r in results if r.verdict and r.output in used]
         verdicts = ', '.join(f'{r.output} is {r.verdict.name.lower()}' for r in failed)
+        if any(result.verdict is LedCondition.OPEN for result in failed):
+            verdicts += '; a supply that is too low for an LED makes it read as open too'
         reply.message = verdicts or 'every LED in use is good'

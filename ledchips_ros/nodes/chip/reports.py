@@ -8,6 +8,7 @@ from rclpy.node import Node
 
 from ledchips_ros.chips.device import LightDevice
 from ledchips_ros.chips.findings import Finding
+from ledchips_ros.chips.ratings import Advice
 from ledchips_ros.control.faults import FaultLog, FaultRecord
 from ledchips_ros.control.observer import Observer
 from ledchips_ros.control.reporter import NO_CLOCK
@@ -127,7 +128,8 @@ class Reports(Observer):
         self._fault.publish(message)
 
     def _publish_diagnostics(self) -> None:
-        errors, warnings = [finding.text for finding in self._active], list(self._warnings)
+        errors = [finding.text for finding in self._active]
+        warnings = [text for text in self._warnings if not isinstance(text, Advice)]
         if self._notices.recent:
             warnings.append(self._notices.last)
         if self._refusals.recent:

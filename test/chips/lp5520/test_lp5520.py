@@ -221,9 +221,10 @@ def test_a_dump_leaves_the_eeprom_page_alone_in_automatic_mode():
 
 
 @pytest.mark.parametrize(
-    'mode, limit, warns', [('stand_alone', 10, 1), ('stand_alone', 20, 0), ('automatic', 10, 0)]
+    'mode, limit, warns',
+    [('stand_alone', 10, 1), ('stand_alone', 20, 0), ('automatic', 10, 1), ('manual', 10, 0)],
 )
-def test_a_stored_current_that_the_pin_could_show_above_the_limit_is_a_warning(mode, limit, warns):
+def test_a_stored_current_above_the_limit_that_a_restart_shows_is_a_warning(mode, limit, warns):
     warnings = Bench('lp5520', mode=mode, max_current_ma=limit).driver.warnings()
     assert ['the EEPROM, 20 mA' in warning for warning in warnings] == [True] * warns
 

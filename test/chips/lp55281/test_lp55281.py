@@ -382,7 +382,7 @@ def test_standby_darkens_the_outputs_and_keeps_their_registers():
 
 def test_a_read_with_no_register_address(answers):
     board, chip, smbus = bare_chip()
-    smbus.read_byte_data(0x4C, 0x0E)
+    smbus.read_byte_data(0x4C, 0x0F)
     heard = {'next_registers': '3F 07', 'all_ones': 'FF FF', 'refused': ''}
     if expected := heard[answers['bare_read']]:
         assert board.link(chip).receive(2) == bytes.fromhex(expected)

@@ -229,3 +229,13 @@ def test_a_glitch_at_any_transfer_blames_no_led(bus, glitch, periodic):
         bench.run(0.6)
         assert set(bench.faults(latched=True)) <= {'BUS_ERROR', 'CHIP_RESET'}, after
         assert (bench.faults(), bench.duty()) == ([], [1, 1, 0] * 2 + [0] * 7), after
+
+
+def test_a_lit_led_with_no_headroom_is_open_and_the_message_names_the_supply():
+    bench = Bench('lp55281', boost={'voltage': 4.0}, led_test={'period': 1})
+    bench.chip.set_input('forward_voltage.B1', 3.95)
+    bench.color('white')
+    bench.run(0.3)
+    (record,) = bench.controller.supervisor.faults.active
+    assert (bench.faults(), bench.duty('B1')) == (['LED_OPEN B1'], [1])
+    assert 'broken, or the supply is too low' in record.finding.message

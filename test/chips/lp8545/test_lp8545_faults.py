@@ -115,7 +115,7 @@ def test_the_settings_are_back_one_poll_after_a_moments_fault(fault):
 @pytest.mark.parametrize('poll_hz', [4, 100])
 @pytest.mark.parametrize('fault', ['led_open', 'led_short'])
 def test_a_failed_string_stays_reported_between_flashes(fault, poll_hz):
-    bench = lit(slope_ms=0, fault_poll_hz=poll_hz)
+    bench = lit(slope_ms=0, fault_poll_hz=poll_hz, boost={'adaptive': fault != 'led_open'})
     bench.chip.inject(fault, 'OUT3')
     bench.run(0.3)
     for color, seconds in [('black', 0.7), ('white', 0.03), ('black', 0.7), ('white', 0.4)] * 2:
@@ -156,3 +156,29 @@ def test_the_fault_pin_reports_at_once_and_causes_no_storm(fault, output, code, 
     assert bench.faults() == [code]
     bench.run(2)
     assert (bench.faults(), len(readings(bench)) <= 21) == ([code], True)
+
+
+def test_an_open_string_does_not_raise_the_boost_at_every_poll(answers):
+    bench = lit()
+    bench.chip.inject('led_open', 'OUT3')
+    bench.run(45)
+    before = bench.chip.model.boost_surges
+    bench.run(40)
+    assert bench.chip.model.boost_surges - before == (answers['open_string'] == 'rejoins') * 5
+    bench.chip.inject('overtemperature')
+    bench.run(8.3)
+    assert bench.faults() == ['LED_OPEN', 'OVERTEMPERATURE']
+    bench.chip.inject('overtemperature', active=False)
+    bench.chip.inject('led_open', 'OUT3', active=False)
+    bench.run(17)
+    assert (bench.faults(), bench.duty('OUT3')) == ([], [1])
+
+
+def test_an_open_string_stays_reported_while_the_adaptive_boost_is_spared():
+    bench = lit(slope_ms=0)
+    bench.chip.inject('led_open', 'OUT3')
+    for color in ('white', 'black') * 30:
+        bench.color(color)
+        bench.run(0.33)
+    (record,) = bench.controller.supervisor.faults.active
+    assert (record.finding.code.name, record.count) == ('LED_OPEN', 1)

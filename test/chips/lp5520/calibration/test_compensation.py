@@ -12,13 +12,16 @@ from support.bench import Bench
 SAMPLE = str(Path(__file__).parents[4] / 'config' / 'lp5520_measurements.csv')
 WHITE = led.color(25, (1, 1, 1))[:2]
 SWEEP = [half / 2 for half in range(-80, 209)]
+TWENTY_MA = b'\x55\x55\x55'
 every_answer = pytest.mark.every_answer('lp5520')
 
 
-def calibrated(file=SAMPLE, celsius=25, **settings):
+def calibrated(file=SAMPLE, celsius=25, stored_currents=None, **settings):
     """The EEPROM holds noise, to show that nothing depends on it."""
     bench = Bench('lp5520', start=False, calibration_file=file, gamma=1, **settings)
     bench.chip.model.eeprom.stored[:] = random.Random(1).randbytes(128)
+    if stored_currents:  # with a higher one, every poll checks the working copy
+        bench.chip.model.eeprom.stored[0x5F:0x62] = stored_currents
     bench.chip.set_input('temperature_c', celsius)
     bench.watch()
     bench.controller.activate()
@@ -70,7 +73,7 @@ def test_a_change_of_level_never_overshoots():
 @every_answer
 @pytest.mark.parametrize('bus', ['/dev/i2c-1', '/dev/spidev0.0'])
 def test_the_first_light_and_the_light_after_a_reset_are_white(bus):
-    bench = calibrated(celsius=90, bus=bus)
+    bench = calibrated(celsius=90, stored_currents=TWENTY_MA, bus=bus)
     bench.chip.inject('power_cycle')
     bench.run(1)
     shown = [[pin.duty for pin in pins.values()] for _, pins in bench.changes]
@@ -102,12 +105,23 @@ def test_leaving_manual_mode_starts_from_the_last_temperature():
 
 
 def test_a_steady_temperature_costs_no_writes():
-    bench = calibrated()
+    bench = calibrated(stored_currents=TWENTY_MA)
     bench.writes()
     for celsius in (25.1, 24.9) * 5:
         bench.chip.set_input('temperature_c', celsius)
         bench.run(0.5)
     assert bench.writes() == []
+
+
+@every_answer
+@pytest.mark.parametrize('stored_currents', [None, TWENTY_MA])
+def test_white_is_back_after_a_thermal_shutdown(stored_currents):
+    bench = calibrated(stored_currents=stored_currents)
+    before = bench.chip.outputs
+    for hot in (True, False):
+        bench.chip.inject('overtemperature', active=hot)
+        bench.run(1)
+    assert bench.chip.outputs == before
 
 
 def test_a_broken_sensor_keeps_the_last_balance_and_is_a_warning():
@@ -134,7 +148,7 @@ def test_a_narrow_range_and_a_white_of_ones_own(tmp_path):
     duties = bench.duty()
     bench.chip.set_input('temperature_c', 80)
     bench.run(1)
-    assert (bench.duty(), max(duties)) == (duties, 1)
+    assert (bench.duty(), max(duties)) == (duties, 4094 / 4095)  # 2055 x 255 / 128
 
 
 def test_what_cannot_work_is_explained(tmp_path):
