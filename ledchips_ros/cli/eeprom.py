@@ -73,6 +73,7 @@ def _add_chip(parser: argparse.ArgumentParser) -> None:
     add_bus(parser)
     parser.add_argument('--address', help="on I2C; the default is the chip's first")
     parser.add_argument('--sim', action='store_true', help='a simulated chip, kept in ROS_HOME')
+    parser.add_argument('--skip-identity', action='store_true', help='trust what answers there')
 
 
 def _read(args: argparse.Namespace) -> int:
@@ -170,6 +171,7 @@ def _chip(args: argparse.Namespace) -> Iterator[EepromDriver]:
     name = pick(args.chip, layouts(), 'chip with an EEPROM')
     limits = {key: value for key in _LIMITS if (value := getattr(args, key, None)) is not None}
     values = {**chip_schema(name).parse(limits), 'allow_eeprom_commit': True}
+    values['verify_identity'] = not args.skip_identity
     if args.sim and not (args.bus or args.bus_argument):
         args.bus = '1'
     with _simulated(name, args) if args.sim else _real(name, args) as link:
@@ -180,7 +182,7 @@ def _chip(args: argparse.Namespace) -> Iterator[EepromDriver]:
         except WrongChip:  # its own advice is about a parameter, which this command does not have
             raise LedchipsError(
                 f'what answers at {link.name} is not like an {name.upper()}, so it was left '
-                'alone; check the bus and the address'
+                'alone; check the bus and the address, or give --skip-identity'
             ) from None
 
 

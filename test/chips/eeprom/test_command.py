@@ -9,7 +9,7 @@ import pytest
 from ledchips_ros.bus.link import RealClock
 from ledchips_ros.chips.eeprom.formats import read_image
 from ledchips_ros.cli import main
-from support.kernel import ADAPTERS, FakeKernel
+from support.kernel import ADAPTERS, PLAIN_I2C, FakeKernel
 
 FACTORY = bytes.fromhex('7F B5 AF 7B 28 CF 64 2D')
 NEW = bytes.fromhex('66 B1 AF 7B 08 CF 64 2D')
@@ -83,11 +83,14 @@ def test_a_lit_chip_is_left_as_it_was_found(connect, eeprom):
 @pytest.mark.parametrize('adapter', ADAPTERS)
 def test_an_lp5520_on_every_kind_of_adapter(connect, eeprom, adapter):
     kernel, chip = connect('lp5520', adapter)
-    write = ('write', 'lp5520', kernel.path, 'table.bin', '--commit')
+    skip = () if kernel.funcs & PLAIN_I2C else ('--skip-identity',)
+    if skip:  # single bytes repeat, as from a PCF8574
+        assert '--skip-identity' in eeprom('read', 'lp5520', kernel.path, status=1).err
+    write = ('write', 'lp5520', kernel.path, 'table.bin', '--commit', *skip)
     assert '--accept-assumed-scale' in eeprom(*write, status=1).err
     assert chip.model.eeprom.erases == 0
     eeprom(*write, '--accept-assumed-scale')
-    eeprom('read', 'lp5520', kernel.path, '-o', 'back.hex')
+    eeprom('read', 'lp5520', kernel.path, '-o', 'back.hex', *skip)
     assert read_image('back.hex').data == chip.model.eeprom.stored == TABLE
     assert kernel.board.smbus().read_i2c_block_data(0x20, 0x04, 3) == [0x00, 0x00, 0x04]
 
