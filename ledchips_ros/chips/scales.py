@@ -27,7 +27,9 @@ class Quarters(NamedTuple):
 
     def within(self, limit: float | None) -> int:
         """The most quarters that stay within a limit; one, even if that does not."""
-        return max(n for n in range(1, 5) if n == 1 or limit is None or self.milliamps(n) <= limit)
+        if limit is None:
+            return 4
+        return next((n for n in (4, 3, 2) if self.milliamps(n) <= limit), 1)
 
     def chosen(self, values: Values, name: str, unset: int) -> int:
         """The steps are coarse, so a current is rounded down, not to the nearest."""

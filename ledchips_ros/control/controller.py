@@ -35,6 +35,7 @@ class Controller:
         driver: LightDevice,
         observer: Observer | None = None,
         time: Callable[[], float] | None = None,
+        frame_offset: float = 0.0,
     ) -> None:
         """`time` is the clock of claims and patterns. Polls and delays follow the bus's own."""
         self.driver = driver
@@ -51,7 +52,7 @@ class Controller:
         """Whoever steps the controller sets this. It asks for a step, from any thread."""
         self.host_only = ''
         """A reason to keep patterns off the chip."""
-        self._scene = Scene(self.store.lights, self.supervisor.outputs)
+        self._scene = Scene(self.store.lights, self.supervisor.outputs, frame_offset)
         self._values = driver.values = self.store.values
         self._driving = self._must_darken = False
         self._keeps_lights = False
@@ -107,7 +108,7 @@ class Controller:
         wait = math.inf
         if self._driving:
             self._guarded(self._drive)
-            changes = [claim.next_change for claim in self._scene.winners.values() if claim]
+            changes = [claim.next_change for claim in set(self._scene.winners.values()) if claim]
             if self._dimmer:
                 changes.append(self._dimmer.next_change(1 / self.store.values['frame_rate_hz']))
             wait = min([self._frame_due, *changes]) - self._time()
@@ -172,7 +173,7 @@ class Controller:
         if (dark or self.supervisor.player.armed) and (was_driving or self._must_darken):
             self._must_darken, self._keeps_lights = True, not dark
             if dark:
-                self._scene = Scene(self.store.lights, self.supervisor.outputs)
+                self._scene = Scene(self.store.lights, self.supervisor.outputs, self._scene.offset)
                 self._reporter.stale = True
             for _ in range(2):  # the second attempt starts the chip afresh
                 self.supervisor.due = -math.inf
@@ -249,6 +250,8 @@ class Controller:
     def _allow_overtime(self) -> None:
         """Let a chip with a slow clock finish its repeats."""
         for claim, show in self._scene.shows.items():
+            if claim.repeats_end == math.inf:
+                continue
             late = self._time() - claim.repeats_end
             planned = claim.repeats_end - claim.overtime - claim.origin
             if (

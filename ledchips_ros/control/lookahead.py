@@ -21,10 +21,14 @@ def next_visible_frame(
     levels, keyframe = scene.frame(now, sys.float_info.max, on_chip)
     codes = supervisor.codes(levels)
 
-    def differs(frame: int) -> bool:
-        return supervisor.codes(scene.frame(frame * frame_time, frame_time, on_chip)[0]) != codes
+    def time_of(frame: int) -> float:
+        return frame * frame_time + scene.offset
 
-    first = int(now // frame_time) + 1
-    frames = range(first, math.ceil(min(keyframe / frame_time, first + MOST_FRAMES)))
+    def differs(frame: int) -> bool:
+        return supervisor.codes(scene.frame(time_of(frame), frame_time, on_chip)[0]) != codes
+
+    first = int((now - scene.offset) // frame_time) + 1
+    last = min((keyframe - scene.offset) / frame_time, first + MOST_FRAMES)
+    frames = range(first, math.ceil(last))
     quiet = bisect_left(frames, True, key=differs) if frames and not differs(first) else 0
-    return min((first + quiet) * frame_time, keyframe)
+    return min(time_of(first + quiet), keyframe)

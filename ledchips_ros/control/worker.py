@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
+from itertools import count
 from threading import Thread
 from typing import Any, TypeVar
 
@@ -13,6 +14,12 @@ from ledchips_ros.errors import InputError, LedchipsError
 T = TypeVar('T')
 
 MAX_TASKS = 64
+
+FRAME_OFFSETS = (0.01 * (n * 0.618034 % 1) for n in count())
+"""One for each chip of a process. The golden ratio spreads any number of them evenly over 10 ms.
+
+Threads that wake together queue for the interpreter lock, which costs more than their frames do.
+"""
 
 
 class Worker:

@@ -59,8 +59,12 @@ class Tone(NamedTuple):
 
 
 class Scene:
-    def __init__(self, lights: Mapping[str, tuple[str, ...]], outputs: tuple[str, ...]) -> None:
+    def __init__(
+        self, lights: Mapping[str, tuple[str, ...]], outputs: tuple[str, ...], offset: float = 0.0
+    ) -> None:
         self.lights = lights
+        self.offset = offset
+        """The frames of a fade fall on this time plus whole frame times, for every light."""
         self.winners: dict[str, Claim | None] = dict.fromkeys(lights)
         self.shows: dict[Claim, Show] = {}
         self.tone = Tone()
@@ -153,7 +157,7 @@ class Scene:
         """Return the levels of the outputs that the host plays, and when the next frame is due."""
         levels = self._steady.copy()
         due = math.inf
-        next_frame = (now // frame_time + 1) * frame_time  # one grid for every light and chip
+        next_frame = ((now - self.offset) // frame_time + 1) * frame_time + self.offset
         for light, fade in self._fades.items():
             end = fade.began + fade.duration
             if not fade.began <= now < end:

@@ -43,6 +43,7 @@ class Lp5520Driver(EepromDriver):
     def __init__(self, link: Link, values: Values | None = None) -> None:
         super().__init__(link, values)
         self._adc = Adc(self.registers)
+        self._known_codes: tuple[object, object, dict[str, int]] = (None, None, {})
         self._reloads = ReloadWatch(self.registers, self.port)
         self._brc_off = 0b11
         """The code of BRC_OFF that the chip keeps when both bits are written."""
@@ -107,6 +108,16 @@ class Lp5520Driver(EepromDriver):
         return settings.full_code(values, output, self._held)
 
     @property
+    def _full_codes(self) -> dict[str, int]:
+        """`_full` of each output with the present settings, which every frame asks for."""
+        values, held, codes = self._known_codes
+        if values is not self.values or held is not self._held:
+            values, held = self.values, self._held
+            codes = {output: settings.full_code(values, output, held) for output in r.OUTPUTS}
+            self._known_codes = values, held, codes
+        return codes
+
+    @property
     def _mode(self) -> str:
         return settings.mode(self.values)
 
@@ -124,7 +135,7 @@ class Lp5520Driver(EepromDriver):
         shown = {}
         brightness, corrections = self._pwm_codes({**self.levels, **levels})
         for output, level in levels.items():
-            full = self._full(self.values, output)
+            full = self._full_codes[output]
             if self._mode == 'manual':
                 duty, code = 1.0, round(level * full)
             else:
@@ -134,10 +145,16 @@ class Lp5520Driver(EepromDriver):
             shown[output] = self.level_of(output, duty, r.MILLIAMPS.decode(code))
         return shown
 
+    def codes(self, levels: OutputLevels) -> object:
+        if self._mode != 'manual':
+            return self.shown(levels)
+        full = self._full_codes
+        return [round(level * full[output]) for output, level in levels.items()]
+
     def level_of(self, output: str, duty: float, current_ma: float) -> float:
         """Outside manual mode, the LED is taken to be at 25 °C unless the driver knows better."""
         if self._mode == 'manual':
-            part, whole = duty * current_ma, r.MILLIAMPS.decode(self._full(self.values, output))
+            part, whole = duty * current_ma, r.MILLIAMPS.decode(self._full_codes[output])
         else:
             part = duty if current_ma else 0.0
             whole = self._room_pwm(output) / m.FULL_PWM * self._share
@@ -190,8 +207,9 @@ class Lp5520Driver(EepromDriver):
         registers[r.RGB_AUTO] = int(automatic)
         registers[r.SEQ_MODE] = pulses - 1 if automatic and mode == 'sequential' else 0
         registers[r.BRC_OFF] = 0 if by_pin else self._brc_off
+        full = self._full_codes
         for output, level in levels.items():
-            code = round(level * self._full(self.values, output)) if mode == 'manual' else 0
+            code = round(level * full[output]) if mode == 'manual' else 0
             registers[r.CURRENT[output]] = code
             registers[r.EN[output]] = int(code > 0 or mode != 'manual')
         if automatic:
@@ -270,7 +288,7 @@ class Lp5520Driver(EepromDriver):
             return {}
         registers, gain = self.registers, m.multiplier(self.registers[r.BRI])
         duties = {o: m.duty(self._room_pwm(o), registers[f], gain) for o, f in r.CORRECTION.items()}
-        return {o: round(duty * self._full(self.values, o)) for o, duty in duties.items()}
+        return {o: round(duty * self._full_codes[o]) for o, duty in duties.items()}
 
     def _poll_sensors(self) -> None:
         values, adc = self.values, self._adc

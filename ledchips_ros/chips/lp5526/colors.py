@@ -1,6 +1,9 @@
 """The colours that the LP5526 can show: one duty for all three outputs, and a step for each."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 
@@ -17,14 +20,22 @@ def nearest(
     levels: Sequence[float], tops: Sequence[int], percents: Iterable[float], gamma: float
 ) -> Mix:
     """Nearest as colour components, not as levels: the eye is quick to see dim differences."""
-    power = 1 / gamma
-    wanted = [level**power for level in levels]
+    wanted = [level ** (1 / gamma) for level in levels]
+    candidates = []
+    for percent in percents:
+        total, steps = 0.0, []
+        for part, top in zip(wanted, tops, strict=True):
+            bounds, components = _steps(percent, top, gamma)
+            step = bisect_left(bounds, part) if percent else 0
+            total += (components[step] - part) ** 2
+            steps.append(step)
+        candidates.append((round(total, 12), percent, steps))
+    _, percent, steps = min(candidates)
+    return Mix(percent, tuple(steps))
 
-    def best_at(percent: float) -> tuple[float, Mix]:
-        fits = [
-            min((((percent / 100 * n / top) ** power - part) ** 2, n) for n in range(top + 1))
-            for part, top in zip(wanted, tops, strict=True)
-        ]
-        return round(sum(error for error, _ in fits), 12), Mix(percent, tuple(n for _, n in fits))
 
-    return min(map(best_at, percents))[1]
+@lru_cache(maxsize=256)  # every frame asks
+def _steps(percent: float, top: int, gamma: float) -> tuple[list[float], list[float]]:
+    """Return the colour components halfway between the steps, and those of the steps."""
+    components = [(percent / 100 * n / top) ** (1 / gamma) for n in range(top + 1)]
+    return [(low + high) / 2 for low, high in pairwise(components)], components

@@ -9,7 +9,7 @@ from ledchips_ros.chips.lp55281.registers import FULL_PWM
 
 def coarse(level: float, quarters: int) -> int:
     """The register's byte, with PWM alone."""
-    return _byte(quarters, round(level * FULL_PWM))
+    return (quarters - 1) << 6 | round(level * FULL_PWM)
 
 
 def fine(level: float, quarters: int) -> int:

@@ -21,6 +21,7 @@ TEST_SETUP_TIME = 0.020  # 7.3.4.1, step 20
 TESTS_AT_ONCE = 3  # between two frames; about 1.3 ms at 400 kHz
 
 _FRAME = [*r.LED.values(), r.ALED.register, r.AUDIO_SYNC_CTRL1]
+_ADDRESSES = {output: address for address, output in enumerate(r.OUTPUTS)}
 _WITH_UNUSED_BITS = (r.AUDIO_SYNC_CTRL2, r.FREQUENCY_SELECTIONS, r.ENABLES, r.LED_TEST)
 
 
@@ -158,12 +159,11 @@ class Lp55281Driver(Driver):
         }
 
     def _stage(self, levels: OutputLevels) -> None:
+        staged = self.registers.bytes
         for output, code in self.codes(levels).items():
-            if output == 'ALED':
-                self.registers[r.ALED] = code
-                self.registers[r.EN_SYNC] = int(self.values['audio.sync'] and not self.darkened)
-            else:
-                self.registers[r.LED[output]] = code
+            staged[_ADDRESSES[output]] = code
+        if 'ALED' in levels:
+            self.registers[r.EN_SYNC] = int(self.values['audio.sync'] and not self.darkened)
 
     def _send_levels(self) -> None:
         self.registers.flush(_FRAME, bridge=len(_FRAME))

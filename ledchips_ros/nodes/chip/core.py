@@ -14,7 +14,7 @@ from rclpy.lifecycle import LifecycleNode
 
 from ledchips_ros.control.config import chip_schema, make_driver
 from ledchips_ros.control.controller import Controller
-from ledchips_ros.control.worker import Worker
+from ledchips_ros.control.worker import FRAME_OFFSETS, Worker
 from ledchips_ros.errors import InputError
 from ledchips_ros.nodes.base import node_options
 from ledchips_ros.nodes.chip.reports import Reports
@@ -66,7 +66,9 @@ class ChipCore(LifecycleNode):
             lambda: self.controller.lacks_clock,
             self._settings_moved,
         )
-        self.controller = Controller(self.driver, self.reports, self._pattern_time)
+        self.controller = Controller(
+            self.driver, self.reports, self._pattern_time, next(FRAME_OFFSETS)
+        )
         self.store = self.controller.store
         self._settings = Parameters(
             self,

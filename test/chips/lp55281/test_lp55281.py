@@ -350,7 +350,7 @@ def test_an_idle_poll_is_one_transfer():
     bench = Bench('lp55281', led_test={'period': 0.25})
     before = bench.chip.traffic.transactions
     bench.run(10.1)
-    audits = 4 * 2  # every eighth poll reads the registers on either side of ENABLES back
+    audits = 4  # every eighth poll reads 00h to 12h back
     assert bench.chip.traffic.transactions - before == 40 + audits
 
 
