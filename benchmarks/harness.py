@@ -94,9 +94,14 @@ class Stage(ExitStack):
         self.callback(self.node.destroy_node)
         self.callback(wheels.stop_discovery, self.node)
 
-    def start(self, *arguments, **variables):
-        command, environment = [sys.executable, *map(str, arguments)], {**os.environ, **variables}
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=environment)
+    def start(self, *arguments, python=None, **variables):
+        command, environment = (
+            [python or sys.executable, *map(str, arguments)],
+            {**os.environ, **variables},
+        )
+        process = subprocess.Popen(
+            command, stdout=subprocess.DEVNULL, env=environment, cwd=self.folder
+        )
         self.callback(process.wait)
         self.callback(process.send_signal, signal.SIGINT)
         return process
@@ -107,7 +112,7 @@ class Stage(ExitStack):
         file.write_text(yaml.safe_dump(rig))
         return file
 
-    def run(self, nodes, as_launched=False):
+    def run(self, nodes, as_launched=False, python=None):
         """Start `ledchips run` on the recorded board, and wait until every chip is there, or lit.
 
         With `as_launched` it gets the arguments that `single_process:=true` gives it.
@@ -119,7 +124,9 @@ class Stage(ExitStack):
         if as_launched:
             rig.write_text(parameter_file(load_rig(rig, namespace=self.rig_namespace)))
             options = ['--ros-args', '--params-file', rig]
-        process = self.start('-m', 'ledchips_ros', 'run', rig, *options, '--log-level', 'warn')
+        process = self.start(
+            '-m', 'ledchips_ros', 'run', rig, *options, '--log-level', 'warn', python=python
+        )
 
         def is_there(name):
             assert process.poll() is None, 'the rig did not start'

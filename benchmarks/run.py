@@ -10,6 +10,7 @@ import groups
 import memory
 import patterns
 import scale
+import senders
 import signals
 import status
 
@@ -18,6 +19,7 @@ from ledchips_ros.loopback import loopback_variables
 USUAL = (
     *(commands.latency, commands.stream, commands.burst, commands.stuck_bus),
     *(patterns.at_rest, patterns.host_edges, signals.hazard, status.value_rules),
+    *(senders.against_earlier, senders.chip_restart, senders.traffic_at_rest),
     *(groups.group_chase, groups.group_frames),
     *(memory.single_process, scale.many_chips_i2c, scale.many_chips, scale.verbs),
     *(engines.engine_model, engines.compiler),

@@ -58,7 +58,7 @@ def explain(sender: Sender, path: str) -> Explanation:
     heard, obstacle = sender.directory.current(chip), sender.health.obstacle(chip, name)
     light = (heard and heard.lights.get(name)) or LightReport(name)
     return Explanation(
-        seen_from(sender.namespace, path),
+        seen_from(sender.namespace, path).removesuffix('/'),
         obstacle.reason if obstacle else '',
         light.claims,
         light.dims,

@@ -204,4 +204,4 @@ class Health:
         return obstacle.reason if obstacle and started else ''
 
     def _short(self, path: str) -> str:
-        return seen_from(self._namespace, path)
+        return seen_from(self._namespace, path).removesuffix('/')

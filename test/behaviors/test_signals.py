@@ -266,3 +266,12 @@ def test_a_bad_velocity_changes_nothing(bad):
     with pytest.raises(InputError, match='no velocity'):
         model.take(bad, 0.0, 0.0, 0.1)
     assert model.signals(0.2) == Signals(Turn.LEFT)
+
+
+@pytest.mark.parametrize('speeds', [(-1, 1), (1, -1), (-1, 0, 1)])
+def test_a_change_of_direction_brakes_as_long_as_a_stop_does(speeds):
+    first, *between, last = speeds
+    stop = follow([(first, 0)] * 40 + [(0, 0)] * 40)
+    about = follow([(first, 0)] * 40 + [(v, 0) for v in between] + [(last, 0)] * 40)
+    assert any(signals.brake for signals in stop)
+    assert [signals.brake for signals in about[:80]] == [signals.brake for signals in stop]

@@ -10,7 +10,7 @@ from geometry_msgs.msg import TwistStamped
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Bool, String
 
-from ledchips_ros.msg import VehicleSignals
+from ledchips_ros.msg import ClaimReport, VehicleSignals
 from ledchips_ros.nodes.base import to_stamp
 from support.scenarios import Scenario
 
@@ -173,9 +173,33 @@ def test_autoware(processes, probe, latched):
     probe.assert_flashes('front/left', hz=1.5)
     ask(hazard, 2, [1, 2])
     probe.assert_in_phase(['front/left', 'front/right'])
-    ask(turn, 0, [1, 2])  # NO_COMMAND changes nothing
+    ask(hazard, 0, [1, 2])  # NO_COMMAND changes nothing for hazard
     ask(hazard, 1, [2, 1])
+    ask(turn, 0, [1, 1])  # and ends a turn
     ask(turn, 3, [3, 1])
     probe.assert_owner('front/right', 'signals', 'turn')
     ask(turn, 1, [1, 1])
     probe.assert_owner('front/right', '')
+
+
+@pytest.mark.skipif(not HAS_AUTOWARE, reason='autoware_vehicle_msgs is not installed')
+def test_confirmed_autoware_reports_stop_while_no_lamp_can_be_confirmed(processes, probe):
+    from autoware_vehicle_msgs import msg
+
+    def reports():
+        topic = 'vehicle/status/turn_indicators_status'
+        return [m.report for m in probe.record(msg.TurnIndicatorsReport, topic, latched=False)]
+
+    reports()
+    processes.node('signals', autoware_reports='confirmed')
+    probe.publish('signals/command', VehicleSignals(turn=VehicleSignals.LEFT))
+    probe.assert_diagnostic('signals', 'error', 'no lamp of turn_indicators can be confirmed')
+    assert reports() == []
+    processes.node('front')
+    probe.wait_until(lambda: reports()[-1:] == [2])
+    probe.inject('front', 'bus_error')
+    probe.assert_diagnostic('signals', 'error', 'no lamp of turn_indicators can be confirmed')
+    count = len(reports())
+    beats = len(probe.record(ClaimReport, 'front/claims'))
+    probe.wait_until(lambda: len(probe.record(ClaimReport, 'front/claims')) > beats + 2)
+    assert len(reports()) <= count + 1
