@@ -270,11 +270,14 @@ class Driver(LightDevice):
         """Read the registers back, and describe one that somebody else has changed, if any."""
         for register, byte in self.registers.differences(self._audited()):
             self.confirm_powered()  # a reset changes them too
-            return (
-                f'register 0x{register.address:02X} ({register.name}) of {self.link.name} changed '
-                f'to 0x{byte:02X}; look for another node or program that uses this chip'
-            )
+            return self._describe_foreign(register, byte)
         return ''
+
+    def _describe_foreign(self, register: Register, byte: int) -> str:
+        return (
+            f'register 0x{register.address:02X} ({register.name}) of {self.link.name} changed '
+            f'to 0x{byte:02X}; look for another node or program that uses this chip'
+        )
 
     def confirm_powered(self) -> None:
         if self.was_reset():

@@ -31,7 +31,8 @@ __all__ = ['PARAMETERS', 'SIMULATOR', 'Entry', 'Rig', 'key_matches', 'load_rig']
 
 _NAME = re.compile(r'[A-Za-z_][A-Za-z0-9_]{0,127}')
 _IDENTITY = ('bus', 'address', 'members')  # these say which chip or group a node is
-_COMMONPLACE = ('current_ma', 'enable_pin', 'fault_pin')  # a motor's driver has these too
+# A motor's driver may have these too.
+_COMMONPLACE = ('current_ma', 'enable_pin', 'fault_pin', 'enable_low_when_off')
 
 
 def load_rig(

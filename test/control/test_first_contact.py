@@ -114,6 +114,20 @@ def test_a_foreign_write_is_reported_and_undone(chip, rival):
     assert (bench.faults(), bench.chip.outputs) == ([], before)
 
 
+@pytest.mark.every_answer('lp5562')
+def test_a_foreign_write_that_holds_the_engines_is_reported_and_undone():
+    bench = Bench('lp5562')
+    assert bench.play('blink', 'rgb')[0]
+    bench.run(5)
+    assert bench.faults(latched=True) == []
+    bench.board.smbus().write_byte_data(0x30, 0x00, 0x40)
+    bench.run(5)
+    bench.watch()
+    bench.run(3)
+    assert (bench.faults(), bench.faults(latched=True)) == ([], ['FOREIGN_WRITE'])
+    assert len(bench.edges('R')) >= 2
+
+
 @every_answer
 @every_chip
 def test_the_enable_pin_wakes_a_chip_that_does_not_answer_without_it(chip):

@@ -189,6 +189,12 @@ class Lp5562Driver(Driver):
             return True
         return False
 
+    def foreign_write(self) -> str:
+        """An engine may clear its own EXEC bits, so the audit leaves those out."""
+        if self.engines.stopped_by_others() and not self.engines.clock.missing:
+            return self._describe_foreign(r.ENABLE, self.registers[r.ENABLE])
+        return super().foreign_write()
+
     def standing_findings(self) -> list[Finding]:
         return [_UNVERIFIED] if self.player.unverified else []
 

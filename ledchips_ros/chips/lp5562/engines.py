@@ -22,10 +22,12 @@ class Engines:
         self._memory: dict[int, int] = {}  # the bytes that we know, by address
         self.may_stop: set[int] = set()
         """Engines that can end, and so raise an interrupt."""
+        self._ordered: dict[int, Execution] = {}  # what each engine was last told
 
     def forget(self) -> None:
         self._memory.clear()
         self.may_stop.clear()
+        self._ordered.clear()
 
     def refresh(self) -> None:
         """Read which engines still run, and raise ChipReset if the chip has been reset."""
@@ -41,6 +43,11 @@ class Engines:
 
     def execution(self, number: int) -> Execution:
         return Execution(self._registers[r.EXEC[number]])
+
+    def stopped_by_others(self) -> list[int]:
+        """Return the engines that should run and cannot end, but did not at the last `refresh`."""
+        told_to_run = {n for n, execution in self._ordered.items() if execution == Execution.RUN}
+        return sorted(n for n in told_to_run - self.may_stop if self.execution(n) != Execution.RUN)
 
     def stop(self, numbers: Collection[int]) -> None:
         """Hold, then disable, in one transfer: run mode may not go straight to load."""
@@ -112,7 +119,7 @@ class Engines:
     def _stage(self, numbers: Collection[int], execution: Execution) -> None:
         self.refresh()  # or the write could restart an engine that has ended, or a reset chip
         for number in numbers:
-            self._registers[r.EXEC[number]] = execution
+            self._registers[r.EXEC[number]] = self._ordered[number] = execution
 
     def _set_mode(self, numbers: Collection[int], mode: Mode) -> None:
         for number in numbers:
