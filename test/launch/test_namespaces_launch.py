@@ -40,7 +40,8 @@ def generate_test_description():
 
 
 class Pushed(unittest.TestCase):
-    def test_the_demo_drives_its_rig_in_the_parents_namespace(self):
+    def test_the_demo_drives_its_rig_in_the_parents_namespace(self, proc_output):
         """Its fifteen processes are also more than Cyclone DDS allows on Humble by default."""
+        proc_output.assertWaitFor(f'The lights of {NAMESPACE}\n', timeout=120, stream='stdout')
         with RigProbe(SHARE / 'config' / 'demo.yaml', NAMESPACE) as rig:
             rig.assert_owner('front/left', 'signals', within=60.0)
