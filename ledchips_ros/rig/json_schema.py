@@ -36,17 +36,16 @@ def rig_schema() -> Json:
     """Describe a parameter file in which any entry may be one of our nodes."""
     definitions = _Definitions()
     schemas = {name: node_type(name).schema for name in TYPES}
-    cases = [
-        {'if': _is_ours(name, schema), 'then': _parameters(schema, definitions)}
-        for name, schema in schemas.items()
-    ]
+    cases = [_case(name, schema, definitions) for name, schema in schemas.items()]
+    choices = f'Choose from {", ".join(schemas)}.'
+    known_type = {'pattern': spelling(schemas), 'patternErrorMessage': choices}
     misspelt_chip = {
         'if': {
             'required': ['type'],
             'properties': {'type': {'type': 'string', 'pattern': _PART_NUMBER}},
             'propertyNames': {'pattern': _first_parts(schemas.values())},
         },
-        'then': {'properties': {'type': {'pattern': spelling(schemas)}}},
+        'then': {'properties': {'type': known_type}},
     }
     # Another package's node may have any `type`. Ours are listed for editors to offer.
     kind = {'description': 'The type of the node.', 'anyOf': [{'enum': list(schemas)}, {}]}
@@ -76,7 +75,8 @@ def patterns_schema() -> Json:
         return _mapping({name: definitions.refer_to(name, part) for name, part in parts.items()})
 
     def needs(*names: str) -> Json:
-        return {'not': {'propertyNames': {'not': {'pattern': spelling(names)}}}}
+        lacking = {'type': 'object', 'propertyNames': {'not': {'pattern': spelling(names)}}}
+        return {'if': lacking, 'then': {'required': [names[0]]}}
 
     keyframe = {**keys(pattern_file.KEYFRAME), **needs('color', 'colour')}
     frames = {'type': 'array', 'items': keyframe, 'minItems': 1, 'maxItems': MAX_KEYFRAMES}
@@ -96,16 +96,17 @@ def patterns_schema() -> Json:
     }
 
 
-def _is_ours(name: str, schema: Schema) -> Json:
-    """A word such as `status` may be another package's type, so it needs a parameter of ours."""
-    typed = {
-        'required': ['type'],
-        'properties': {'type': {'type': 'string', 'pattern': spelling([name])}},
-    }
-    if name in chips.NAMES:
-        return typed
-    foreign = {'anyOf': [{'const': 'type'}, {'not': {'pattern': _first_parts([schema])}}]}
-    return {**typed, 'anyOf': [{'maxProperties': 1}, {'not': {'propertyNames': foreign}}]}
+def _case(name: str, schema: Schema, definitions: _Definitions) -> Json:
+    """Describe the entries that have this type."""
+    spelt = {'type': 'string', 'pattern': spelling([name])}
+    parameters = _parameters(schema, definitions)
+    if name not in chips.NAMES:
+        # A word such as `status` may be another package's type. So until the entry has a parameter
+        # of ours, the names are only offered.
+        foreign = {'anyOf': [{'const': 'type'}, {'not': {'pattern': _first_parts([schema])}}]}
+        offered = {'properties': parameters['properties']}
+        parameters = {'if': {'propertyNames': foreign}, 'then': offered, 'else': parameters}
+    return {'if': {'required': ['type'], 'properties': {'type': spelt}}, 'then': parameters}
 
 
 def _first_parts(schemas: Iterable[Schema]) -> str:
