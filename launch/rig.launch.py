@@ -104,7 +104,7 @@ def _processes(context):
         processes = [process('ledchips', arguments=['run', file])]
     else:
         processes = [
-            process(f'{entry.type}_node', name=entry.name, namespace=entry.namespace)
+            process(entry.executable, name=entry.name, namespace=entry.namespace)
             for entry in rig.entries
         ]
         if rig.needs_simulator:

@@ -1,9 +1,15 @@
-"""Finds chips, node types, kinds of rule and doctor routines by their files."""
+"""Finds chips, node types, kinds of rule and doctor routines by their files, and plugins."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
 from importlib import import_module
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
+
+from ledchips_ros.errors import InputError, printable
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
 
 T = TypeVar('T')
 
@@ -41,3 +47,51 @@ class Registry(Mapping[str, T]):
 
     def __len__(self) -> int:
         return len(self._modules)
+
+
+class Plugins(Mapping[str, T]):
+    """What other packages register in an entry point group, by the entry point's name.
+
+    The installed packages are searched at the first use, which takes time, and a plugin is imported
+    only when it is asked for. `check(name, thing)` returns what is wrong with one, if anything is.
+    """
+
+    def __init__(self, group: str, check: Callable[[str, object], str]) -> None:
+        self._group = group
+        self._check = check
+
+    @cached_property
+    def _points(self) -> dict[str, 'EntryPoint']:
+        from importlib.metadata import entry_points
+
+        try:
+            points = entry_points(group=self._group)
+        except (TypeError, ValueError, OSError):  # some package's metadata is damaged
+            return {}
+        return {point.name: point for point in reversed(list(points))}  # the first on the path wins
+
+    def __getitem__(self, name: str) -> T:
+        point = self._points[name]
+        try:
+            found: T = point.load()
+            problem = self._check(name, found)
+        except (Exception, SystemExit) as error:
+            problem = f'{type(error).__name__}: {error}'
+        if problem:
+            package = point.dist.name if point.dist else point.module
+            raise InputError(
+                printable(
+                    f'{name} comes from the package {package}, whose {point.value} cannot be '
+                    f'used: {problem}; repair or reinstall that package'
+                )
+            )
+        return found
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._points
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._points)
+
+    def __len__(self) -> int:
+        return len(self._points)

@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from ledchips_ros.bus.link import BusError, ChipReset, Link
 from ledchips_ros.chips.device import EIGHT_BIT_STEP, LightDevice, OutputLevels, named_lights
@@ -17,6 +17,9 @@ from ledchips_ros.registers import Image, Linear, Register
 from ledchips_ros.registers.cache import SETTLE_MARGIN, RegisterCache
 from ledchips_ros.settings import Schema, Values
 
+if TYPE_CHECKING:
+    from ledchips_ros.chips.model import Model
+
 __all__ = ['Driver', 'OutputLevels']
 
 FINEST_LEVEL = 2**-24
@@ -29,6 +32,8 @@ class Driver(LightDevice):
     """
 
     CHIP: ClassVar[Chip]
+    MODEL: ClassVar[type['Model']]
+    """Only a plugin needs this. Our own chips have their model in model.py."""
     FEATURES: ClassVar[tuple[str, ...]] = ()
     """The modules of nodes/chip that this chip's node has beside the common ones."""
 

@@ -2,6 +2,7 @@
 
 import argparse
 
+from ledchips_ros.chips.driver import Driver
 from ledchips_ros.cli.options import add_namespace
 from ledchips_ros.control.config import is_failsafe, make_driver
 from ledchips_ros.errors import InputError
@@ -36,10 +37,12 @@ def run(args: argparse.Namespace) -> int:
 def _describe_chip(entry: Entry) -> list[str]:
     """Print a chip's lights, currents, limit and other given settings, and return its warnings."""
     driver = make_driver(entry.values)
-    driver.link.simulated = entry.values['simulate']
-    print(f'{entry.path}: {entry.type} at {driver.link.name}')
+    print(f'{entry.path}: {entry.type} at {driver.place}')
     for name, outputs in driver.lights.items():
         print(f'  light {name}: {" ".join(outputs)}')
+    if not isinstance(driver, Driver):
+        return driver.warnings()
+    driver.link.simulated = entry.values['simulate']
     in_effect = driver.preview(entry.values)
     currents = [name for name in in_effect if name.partition('.')[0] == 'current_ma']
     for name in currents:

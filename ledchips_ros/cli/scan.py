@@ -1,7 +1,12 @@
-"""ledchips scan: which of our chips answer on a bus. By default it changes no device."""
+"""ledchips scan: which of our chips answer on a bus, or which LEDs the kernel has.
+
+By default it changes no device.
+"""
 
 import argparse
+import os
 from contextlib import closing
+from pathlib import Path
 from typing import NamedTuple
 
 from ledchips_ros import chips
@@ -9,8 +14,9 @@ from ledchips_ros.bus.device_file import is_spi
 from ledchips_ros.bus.i2c import quirks_of
 from ledchips_ros.bus.link import BusError, BusUnavailable, HeldByKernel, NoAnswer, Transfer
 from ledchips_ros.bus.probing import pointer_risk
+from ledchips_ros.chips.linux_leds.sysfs import CLASS_FOLDER, LedFolder, led_names
 from ledchips_ros.cli.options import add_bus, bus_of
-from ledchips_ros.errors import InputError
+from ledchips_ros.errors import InputError, printable
 
 
 class Sighting(NamedTuple):
@@ -25,6 +31,7 @@ class Sighting(NamedTuple):
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_bus(parser)
+    parser.epilog = f'With "leds" for BUS, or with no BUS, it lists the LEDs in {CLASS_FOLDER}.'
     parser.add_argument(
         '--probe',
         action='store_true',
@@ -33,6 +40,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    where = args.bus or args.bus_argument or 'leds'
+    if where in ('leds', 'linux_leds'):
+        return _list_leds(Path(CLASS_FOLDER))
+    if '/' in where and os.path.isdir(where):
+        return _list_leds(Path(where))
     bus = bus_of(args)
     if is_spi(bus):
         raise InputError('SPI has no addresses to scan; use "ledchips dump" with the chip\'s type')
@@ -46,11 +58,33 @@ def run(args: argparse.Namespace) -> int:
     for address, sighting in found.items():
         if sighting.text:
             print(f'0x{address:02X}  {sighting.text}')
+    if any(sighting.held for sighting in found.values()):
+        print(
+            'For a chip that a kernel driver holds, use "type: linux_leds" with the names that '
+            '"ledchips scan leds" lists.'
+        )
     if not any(sighting.heard or sighting.held for sighting in found.values()):
         cure = 'check the power and the enable pins'
         if quirks_of(bus).hides_stuck_bus:
             cure += ', and that SDA and SCL are high: this adapter cannot report a stuck bus'
         raise InputError(f'no supported chip answers on {bus}; {cure}')
+    return 0
+
+
+def _list_leds(folder: Path) -> int:
+    names = led_names(folder)
+    if not names:
+        raise InputError(
+            f'{folder} has no LED; to look for chips, name the bus, such as 1 or /dev/i2c-1'
+        )
+    for name in names:
+        try:
+            with closing(LedFolder(folder / name)) as led:
+                text = led.summary()
+        except OSError as error:
+            text = f'cannot be read: {error.strerror}'
+        print(f'{printable(name):<{max(map(len, names))}}  {text}')
+    print('A node with "type: linux_leds" drives these, by name.')
     return 0
 
 

@@ -8,6 +8,7 @@ from ledchips_ros import chips
 from ledchips_ros.bus.device_file import bus_path
 from ledchips_ros.bus.gpio import InputPin, OutputPin, parse_pin
 from ledchips_ros.bus.spi import DEFAULT_SPEED_HZ
+from ledchips_ros.chips.device import LightDevice
 from ledchips_ros.chips.driver import Driver
 from ledchips_ros.chips.pins import LineAlarm
 from ledchips_ros.chips.questions import ANSWERS, choose_answers
@@ -35,6 +36,27 @@ if TYPE_CHECKING:
     from ledchips_ros.sim.client import Simulation
 
 
+def device_settings(kind: str) -> list[Setting]:
+    """Return the settings of every node that drives lights."""
+    return [
+        fixed('type', Text(), kind, 'The chip.'),
+        Setting('gamma', Number(0.1, 10), 2.2, 'A level is (component * brightness) ^ gamma.'),
+        Setting('brightness', Number(0, 1), 1.0, 'Scales every colour and pattern.'),
+        Setting('pattern_files', ListOf(FilePath()), [], 'Patterns beside the library.'),
+        Setting('idle_pattern', Text('a pattern name'), '', 'Plays on lights with no claim.'),
+        Setting('on_exit', Options('dark', 'keep'), 'dark', 'The LEDs when the node stops.'),
+        Setting('frame_rate_hz', Number(1, 500, 'Hz'), 100.0, 'Of fades that the host plays.'),
+        Setting('fault_poll_hz', Number(0.1, 100, 'Hz'), 4.0, 'How often the chip is checked.'),
+        fixed('autostart', Boolean(), True, 'Configure and activate without a lifecycle manager.'),
+        fixed('simulate', Boolean(), False, 'Use the simulator node in place of the bus.'),
+        fixed('simulator_namespace', Text('a namespace'), '', "Empty: the node's own."),
+        fixed('markers.*.frame', Text('a TF frame'), None, "The frame of a light's marker."),
+        fixed('markers.*.position', ListOf(Number(-1e4, 1e4, 'm'), 3), None, 'Its x, y and z.'),
+        fixed('markers.*.size', Number(0.001, 100, 'm'), None, 'Its diameter.'),
+        fixed('markers.*.color', Checked(hex_color, 'a colour'), None, 'A one-colour LED.'),
+    ]
+
+
 def common_settings(chip: Chip) -> list[Setting]:
     """Return the settings that every chip node has."""
 
@@ -44,7 +66,7 @@ def common_settings(chip: Chip) -> list[Setting]:
     )
     line = Checked(parse_pin, "a GPIO line's name, such as GPIO17, or gpiochipN:LINE")
     return [
-        fixed('type', Text(), chip.name, 'The chip.'),
+        *device_settings(chip.name),
         fixed('bus', bus, None, 'Where the chip is. A simulated one defaults to /dev/i2c-1.'),
         fixed(
             'address',
@@ -60,16 +82,6 @@ def common_settings(chip: Chip) -> list[Setting]:
         ),
         *(fixed(key, line, None, f'The line that {pin} is on.') for key, pin in chip.pins.items()),
         fixed('lights.*', ListOf(output), None, 'Names a light: three outputs are R, G and B.'),
-        Setting('gamma', Number(0.1, 10), 2.2, 'A level is (component * brightness) ^ gamma.'),
-        Setting('brightness', Number(0, 1), 1.0, 'Scales every colour and pattern.'),
-        Setting('pattern_files', ListOf(FilePath()), [], 'Patterns beside the library.'),
-        Setting('idle_pattern', Text('a pattern name'), '', 'Plays on lights with no claim.'),
-        Setting('on_exit', Options('dark', 'keep'), 'dark', 'The LEDs when the node stops.'),
-        Setting('frame_rate_hz', Number(1, 500, 'Hz'), 100.0, 'Of fades that the host plays.'),
-        Setting('fault_poll_hz', Number(0.1, 100, 'Hz'), 4.0, 'How often the chip is checked.'),
-        fixed('autostart', Boolean(), True, 'Configure and activate without a lifecycle manager.'),
-        fixed('simulate', Boolean(), False, 'Use the simulator node in place of the bus.'),
-        fixed('simulator_namespace', Text('a namespace'), '', "Empty: the node's own."),
         fixed(
             'max_current_ma',
             Number(0, 1000, 'mA'),
@@ -81,15 +93,13 @@ def common_settings(chip: Chip) -> list[Setting]:
         fixed(f'{ANSWERS}.*', Text('an answer'), None, 'How the simulated chip behaves.'),
         fixed('allow_raw_writes', Boolean(), False, 'Enables ~/write_registers.'),
         fixed('allow_eeprom_commit', Boolean(), False, 'Lets ~/write_eeprom burn an image.'),
-        fixed('markers.*.frame', Text('a TF frame'), None, "The frame of a light's marker."),
-        fixed('markers.*.position', ListOf(Number(-1e4, 1e4, 'm'), 3), None, 'Its x, y and z.'),
-        fixed('markers.*.size', Number(0.001, 100, 'm'), None, 'Its diameter.'),
-        fixed('markers.*.color', Checked(hex_color, 'a colour'), None, 'A one-colour LED.'),
     ]
 
 
 @cache
 def chip_schema(name: str) -> Schema:
+    if not chips.is_chip(name):
+        return Schema([*device_settings(name), *chips.device_class(name).SETTINGS])
     chip = chips.driver_class(name).CHIP
     return Schema([*common_settings(chip), *chip.all_settings()])
 
@@ -110,7 +120,7 @@ def check_chip(name: str, raw: Values, folder: Path | None = None) -> dict[str, 
     if any(map(is_failsafe, given)) and not any(is_failsafe(setting.name) for setting in schema):
         raise SettingError('failsafe', 'only an LP5562 has engines that play without their node')
     values = {**schema.defaults(), **schema.parse(given, folder), 'type': name}
-    if values['bus'] is None:
+    if chips.is_chip(name) and values['bus'] is None:
         if not values['simulate']:
             raise SettingError('bus', 'it is missing; add a line such as "bus: /dev/i2c-1"')
         values['bus'] = '/dev/i2c-1'
@@ -127,8 +137,15 @@ def check_chip(name: str, raw: Values, folder: Path | None = None) -> dict[str, 
     return values
 
 
-def make_driver(values: Values, simulation: 'Simulation | None' = None) -> Driver:
-    """The driver for checked settings, with its bus still closed."""
+def make_driver(values: Values, simulation: 'Simulation | None' = None) -> LightDevice:
+    """The chip's driver or other device for checked settings. It has touched nothing yet."""
+    if chips.is_chip(values['type']):
+        return make_chip_driver(values, simulation)
+    device = chips.make_device(values)
+    return simulation.replace(device) if simulation else device
+
+
+def make_chip_driver(values: Values, simulation: 'Simulation | None' = None) -> Driver:
     kind = chips.driver_class(values['type'])
     try:
         link = kind.CHIP.link(

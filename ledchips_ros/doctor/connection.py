@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ledchips_ros.bus import gpio
 from ledchips_ros.chips.driver import Driver
 from ledchips_ros.chips.pins import Enable
-from ledchips_ros.control.config import make_driver
+from ledchips_ros.control.config import make_chip_driver
 from ledchips_ros.rig.file import Entry
 from ledchips_ros.sim import Board
 
@@ -27,7 +27,7 @@ def prepare_connection(entry: Entry, board: Board) -> ChipConnection:
         place = {'address': values['address'], 'bus': values['bus']}
         device = board.add(entry.type, name=entry.path, values=values, **place)
         return _unwired(board.driver(device, values), lambda: device.model.fault_pin_active)
-    return _unwired(make_driver(values), lambda: _is_low(values['fault_pin']))
+    return _unwired(make_chip_driver(values), lambda: _is_low(values['fault_pin']))
 
 
 def _unwired(driver: Driver, fault_pin_low: Callable[[], bool]) -> ChipConnection:

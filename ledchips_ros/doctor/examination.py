@@ -7,11 +7,13 @@ from dataclasses import dataclass, field
 from ledchips_ros import chips
 from ledchips_ros.bus.adapters import share_wires
 from ledchips_ros.bus.link import BusError, NoAnswer
+from ledchips_ros.chips.device import LightDevice
 from ledchips_ros.chips.findings import WrongChip
 from ledchips_ros.chips.identity import LikeNeighbour
 from ledchips_ros.chips.pins import Enable
 from ledchips_ros.doctor.access import check_bus, check_pins, check_settings
 from ledchips_ros.doctor.connection import prepare_connection
+from ledchips_ros.doctor.devices import examine_device
 from ledchips_ros.doctor.identity import explain_silence, identify
 from ledchips_ros.doctor.lighting import LightTest
 from ledchips_ros.doctor.record import Answer, Record, Verdict
@@ -43,18 +45,31 @@ class Examination:
         with ExitStack() as lines:
             for entry in sorted(self.rig.chips, key=lambda e: not e.values.get('enable_pin')):
                 self._check_stop()
-                self._examine(entry, lines)
+                if chips.is_chip(entry.type):
+                    self._examine(entry, lines)
+                else:
+                    self._examine_device(entry)
 
     def _check_stop(self) -> None:
         if self.stop_requested():
             raise KeyboardInterrupt
 
+    def _examine_device(self, entry: Entry) -> None:
+        device = chips.make_device(entry.values)
+        record = self._begin(entry, device)
+        examine_device(device, record, self.light, self.hold, self._check_stop)
+        record.say('')
+
+    def _begin(self, entry: Entry, device: LightDevice) -> Record:
+        record = Record(entry.path, device, self.tell)
+        self.records.append(record)
+        record.say(f'{entry.path}: {entry.type} at {device.place}')
+        return record
+
     def _examine(self, entry: Entry, lines: ExitStack) -> None:
         connection = prepare_connection(entry, self.board)
         driver = connection.driver
-        record = Record(entry.path, driver, self.tell)
-        self.records.append(record)
-        record.say(f'{entry.path}: {entry.type} at {driver.link.name}')
+        record = self._begin(entry, driver)
         routine = ROUTINES.get(entry.type, Routine)(connection, record, entry.values)
         with closing(driver):
             opened = check_bus(driver.link, record)
@@ -124,7 +139,11 @@ class Examination:
             return self.light
         text = str(failure)
         if isinstance(failure, NoAnswer):
-            real = (entry.values for entry in self.rig.chips if not entry.values['simulate'])
+            real = (
+                entry.values
+                for entry in self.rig.chips
+                if chips.is_chip(entry.type) and not entry.values['simulate']
+            )
             taken = {
                 other['address'] for other in real if share_wires(other['bus'], driver.link.path)
             }

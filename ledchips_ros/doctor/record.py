@@ -4,7 +4,8 @@ from collections.abc import Callable
 from enum import Enum
 from typing import NamedTuple
 
-from ledchips_ros.bus.link import Transfer
+from ledchips_ros.bus.link import RealClock, Transfer
+from ledchips_ros.chips.device import LightDevice
 from ledchips_ros.chips.driver import Driver
 from ledchips_ros.control.trace import describe_transfer
 from ledchips_ros.errors import printable
@@ -35,7 +36,7 @@ class Answer(NamedTuple):
 class Record:
     """`tell` is given each line of the results as soon as it is known."""
 
-    def __init__(self, node: str, driver: Driver, tell: Callable[[str], None]) -> None:
+    def __init__(self, node: str, driver: LightDevice, tell: Callable[[str], None]) -> None:
         self.node = node
         self.checks: list[Check] = []
         self.answers: dict[str, Answer] = {}
@@ -44,10 +45,11 @@ class Record:
         self.transcript: list[str] = []
         """The decoded transfers, the changes of pins and the results, each with its time."""
         self._tell = tell
-        self._table = driver.chip.table
-        self._clock = driver.link.clock
+        self._clock = driver.link.clock if isinstance(driver, Driver) else RealClock()
         self._began = self._clock.now()
-        driver.link.trace = self._trace
+        if isinstance(driver, Driver):
+            self._table = driver.chip.table
+            driver.link.trace = self._trace
 
     @property
     def failed(self) -> bool:

@@ -8,6 +8,7 @@ from importlib import metadata
 
 import smbus2
 
+from ledchips_ros import chips
 from ledchips_ros.bus.adapters import adapter_name
 from ledchips_ros.doctor.examination import Examination
 from ledchips_ros.doctor.record import Record, Verdict
@@ -73,7 +74,8 @@ def _versions() -> Iterator[tuple[str, str]]:
 
 def _describe(entry: Entry) -> Iterator[str]:
     values = entry.values
-    adapter = 'simulated' if values['simulate'] else adapter_name(values['bus']) or 'not known'
     yield f'{entry.path}: {entry.type}'
-    yield f'  adapter: {adapter}'
+    if chips.is_chip(entry.type):
+        adapter = 'simulated' if values['simulate'] else adapter_name(values['bus']) or 'not known'
+        yield f'  adapter: {adapter}'
     yield from (f'  {name}: {value}' for name, value in entry.given.items())

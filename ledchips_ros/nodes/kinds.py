@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 Factory = Callable[..., 'Hosted']
 
 _NODES: Registry[Factory] = Registry('nodes/*/node.py', '{Name}Node')
-NODE_KINDS = (*chips.NAMES, *(name for name in _NODES if name != 'chip'))
+NODE_KINDS = (*chips.NAMES, *chips.DEVICES, *(name for name in _NODES if name != 'chip'))
 
 
 def node_factory(kind: str) -> Factory:
-    return partial(_NODES['chip'], kind) if kind in chips.NAMES else _NODES[kind]
+    return _NODES[kind] if kind in _NODES else partial(_NODES['chip'], kind)

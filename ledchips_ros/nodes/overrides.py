@@ -9,12 +9,13 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from ledchips_ros.errors import InputError, SettingError, nearest, pick, printable
+from ledchips_ros import chips
+from ledchips_ros.errors import InputError, SettingError, nearest, pick, printable, suggest
 from ledchips_ros.files.parameter_file import parse_sections
 from ledchips_ros.files.text import read_text
 from ledchips_ros.nodes.compat.parameters import overrides
 from ledchips_ros.rig.file import key_matches
-from ledchips_ros.rig.types import TYPES, belongs_to_ros, node_type
+from ledchips_ros.rig.types import PLUGIN, TYPES, belongs_to_ros, node_type
 from ledchips_ros.settings import Schema, Values
 
 UNSET = (None, 'null')
@@ -28,17 +29,26 @@ def plain_value(parameter: Parameter) -> object:
 
 def starting_values(node: Node, kind: str, given: Values | None) -> dict[str, Any]:
     """Check the settings of a node of this type, and fill in the defaults."""
-    rules = node_type(kind)
     raw = {key: value for key, value in (given or {}).items() if not belongs_to_ros(key)}
     try:
+        if kind == PLUGIN:
+            kind = _plugin_type(node)
+        rules = node_type(kind)
         raw.update(_own_overrides(node, rules.schema))
-        if pick(raw.get('type', kind), TYPES, 'type') != kind:
+        if pick(raw.get('type', kind), (*TYPES, kind), 'type') != kind:
             raise InputError(
                 f'type: {raw["type"]} is not what {kind}_node runs; start its own node'
             )
         return rules.check(raw, None)
     except InputError as error:
         raise InputError(f'{node.get_name()}: {error}') from None
+
+
+def _plugin_type(node: Node) -> str:
+    """One executable runs every plugin, so the parameter `type` must say which."""
+    if (given := overrides(node).get('type')) is None:
+        raise SettingError('type', f'it is missing; {suggest("", chips.PLUGINS)}')
+    return pick(given.value, chips.PLUGINS, 'plugin')
 
 
 def _own_overrides(node: Node, schema: Schema) -> dict[str, object]:

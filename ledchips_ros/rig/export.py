@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import yaml
 
-from ledchips_ros import chips
 from ledchips_ros.rig.file import PARAMETERS, Rig
 
 
@@ -47,7 +46,7 @@ def with_trace(rig: Rig) -> Rig:
     trace = {'trace_bus': True}
     entries = (
         replace(entry, given={**entry.given, **trace}, values={**entry.values, **trace})
-        if entry.type in chips.NAMES
+        if 'trace_bus' in entry.values
         else entry
         for entry in rig.entries
     )

@@ -1,7 +1,7 @@
 """A rig is a standard ROS 2 parameter file in which each entry with one of our types is a node."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -20,10 +20,10 @@ from ledchips_ros.files.parameter_file import (
 )
 from ledchips_ros.files.parameter_values import ParameterValue, Substitute, read_value, substituted
 from ledchips_ros.files.text import read_text
-from ledchips_ros.rig import ownership
+from ledchips_ros.rig import newer_types, ownership
 from ledchips_ros.rig.lights import RigLights, with_groups_marked, with_groups_settled
 from ledchips_ros.rig.model import SIMULATOR, Entry, Rig
-from ledchips_ros.rig.types import ROS_FLAGS, TYPES, belongs_to_ros, node_type
+from ledchips_ros.rig.types import BEHAVIORS, ROS_FLAGS, TYPES, belongs_to_ros, node_type
 from ledchips_ros.rig.wiring import check_wiring
 from ledchips_ros.settings import Boolean, Kind
 
@@ -55,40 +55,45 @@ def load_rig(
             raise InputError(f'it is empty; give a node name, and under it "{PARAMETERS}:"')
     entries: list[Entry] = []
     warnings: list[str] = []
+    foreign: dict[str, str] = {}  # why entries were passed over, which may explain a refusal
     users: dict[str, list[Entry]] = {section.key: [] for section in sections}
     for section in sections:
-        with _blamed(file, section.key):
-            if (kind := ownership.type_of(section)) is None:
+        with _blamed(file, section.key), newer_types.passed_over_if_unfit(section, foreign):
+            if (kind := newer_types.type_of(section) or ownership.type_of(section)) is None:
+                if warning := newer_types.warning_about(section):
+                    foreign[section.key] = warning
                 continue
             paths = _paths(section, root)
             used = [s for s in sections if s is section or _applies(s, paths)]
             make = partial(_entry, section.key, paths[-1], kind, path.parent, simulate)
             entry = _suitable_entry(kind, used, make, warnings)
             _check_name_is_free(entry, entries)
-        entries.append(entry)
-        for each in used:
-            users[each.key].append(entry)
+            entries.append(entry)
+            for each in used:
+                users[each.key].append(entry)
     for section in sections:
         with _blamed(file, section.key):
-            warnings += _review(section, users[section.key], entries)
+            if section.key not in foreign:
+                warnings += _review(section, users[section.key], entries)
     if not entries:
-        raise InputError(f'{file}: it starts no node; give an entry a type ({", ".join(TYPES)})')
+        with _blamed(file, notes=foreign.values()):
+            raise InputError(f'it starts no node; give an entry a type ({", ".join(TYPES)})')
     rig = Rig(path, with_groups_marked(entries))
     for index, entry in enumerate(rig.entries):
-        with _blamed(file, entry.key):
+        with _blamed(file, entry.key, foreign.values()):
             check_wiring(entry, entries[:index])
             node_type(entry.type).check_in_rig(entry.values, RigLights(entry, rig))
-    return replace(with_groups_settled(rig), warnings=tuple(dict.fromkeys(warnings)))
+    return replace(with_groups_settled(rig), warnings=tuple(dict.fromkeys([*foreign.values(), *warnings])))
 
 
 @contextmanager
-def _blamed(file: str | Path, key: str = '') -> Iterator[None]:
+def _blamed(file: str | Path, key: str = '', notes: Iterable[str] = ()) -> Iterator[None]:
     """Put the file and the node key in front of any refusal."""
     try:
         yield
     except InputError as error:
         where = f'{file}: {printable(key[:160])}' if key else file
-        raise InputError(f'{where}: {error}') from None
+        raise InputError('\nnote: '.join([f'{where}: {error}', *notes])) from None
 
 
 def _namespace(text: str) -> str:
@@ -145,7 +150,7 @@ def _raw_values(
     raw: dict[str, object] = {}
     for section in sections:
         if not section.shared:
-            _check_own_section(section, warnings)
+            _check_own_section(section, kind, warnings)
         for name in section.given:
             accepted = Boolean() if name in ROS_FLAGS else ownership.kind_of(schema, name)
             known = accepted is not None or belongs_to_ros(name)
@@ -184,7 +189,7 @@ def _reading(value: ParameterValue, kind: Kind | None) -> object:
     return value.ros if value.ros is None or ownership.accepts(kind, value.ros) else value.yaml
 
 
-def _check_own_section(section: Section, warnings: list[str]) -> None:
+def _check_own_section(section: Section, kind: str, warnings: list[str]) -> None:
     """Refuse the repeats that ROS would pass over, and a type that is another package's."""
     for name, given in section.given.items():
         substituted(name, section.substitute)
@@ -195,7 +200,7 @@ def _check_own_section(section: Section, warnings: list[str]) -> None:
             if first.block.document == second.block.document:
                 warnings.append(_repeat_warning(section, first, second))
         try:
-            pick(section.value(key).yaml, TYPES, 'type')
+            pick(section.value(key).yaml, (*TYPES, kind), 'type')
         except InputError as error:
             raise SettingError('type', str(error)) from None
 
@@ -222,7 +227,7 @@ def _entry(
             ros[given] = Boolean().parse(ros[given])
         except InputError as error:
             raise SettingError(given, str(error)) from None
-    if simulate and kind in chips.NAMES:
+    if simulate and kind not in BEHAVIORS:
         raw = {given: value for given, value in raw.items() if given.lower() != 'simulate'}
         raw['simulate'] = True
     rules = node_type(kind)

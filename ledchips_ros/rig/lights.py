@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ledchips_ros import chips
 from ledchips_ros.behaviors.settings import LIGHTS, SETTLED
 from ledchips_ros.control.config import make_driver
 from ledchips_ros.errors import InputError, SettingError, pick, suggest
@@ -33,7 +32,7 @@ def _mark_groups(entry: Entry, entries: Sequence[Entry]) -> Entry:
     def marked(path: str) -> str:
         full = posixpath.join(entry.namespace, path)
         owner, light = posixpath.split(full)
-        if owner in nodes and nodes[owner].type in chips.NAMES:
+        if owner in nodes and nodes[owner].has_lights:
             on_chip = light.casefold() in map(str.casefold, _lights_of(nodes[owner]))
         else:
             on_chip = owner in remote
@@ -84,7 +83,7 @@ class RigLights(NamedTuple):
 
     def check_lights(self, key: str, paths: Iterable[str]) -> dict[str, Values]:
         entry, rig = self
-        known = {node.path: node for node in rig.entries if node.type in (*chips.NAMES, 'group')}
+        known = {node.path: node for node in rig.entries if node.has_lights or node.type == 'group'}
         found = {}
         for path in paths:
             name, light = split_light(path)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ledchips_ros import chips
+from ledchips_ros.rig.types import BEHAVIORS, PLUGIN, TYPES
 from ledchips_ros.settings import Values
 
 SIMULATOR = 'simulator'
@@ -27,6 +27,15 @@ class Entry:
     def path(self) -> str:
         return f'{self.namespace.rstrip("/")}/{self.name}'
 
+    @property
+    def has_lights(self) -> bool:
+        """It is the node of a chip, or of another device."""
+        return self.type not in BEHAVIORS
+
+    @property
+    def executable(self) -> str:
+        return f'{self.type if self.type in TYPES else PLUGIN}_node'
+
 
 @dataclass(frozen=True)
 class Rig:
@@ -37,7 +46,8 @@ class Rig:
 
     @property
     def chips(self) -> list[Entry]:
-        return [entry for entry in self.entries if entry.type in chips.NAMES]
+        """The nodes that drive lights, whether through a chip or another device."""
+        return [entry for entry in self.entries if entry.has_lights]
 
     @property
     def simulated(self) -> list[Entry]:

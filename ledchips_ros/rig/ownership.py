@@ -8,11 +8,13 @@ from ledchips_ros import chips
 from ledchips_ros.errors import MAX_NAME, InputError, SettingError, pick, printable
 from ledchips_ros.files.parameter_file import Section
 from ledchips_ros.files.parameter_values import substituted
-from ledchips_ros.rig.types import TYPES, belongs_to_ros, node_type
+from ledchips_ros.rig.types import BEHAVIORS, TYPES, belongs_to_ros, node_type
 from ledchips_ros.settings import Kind, Schema
 
 GENERIC = ('source',)
 """So many packages have these parameters that they count only in a node's own entry."""
+FIRST_TYPES = (*chips.NAMES, *BEHAVIORS)
+"""A name that is like one of these may be refused. For the others, see newer_types.py."""
 
 _PART_NUMBER = re.compile(r'(?i)(?:ti\W?)?lp[-_ ]?[0-9]{2,6}\w{0,4}')
 # Other packages have a `bus`, an `address` or a `brightness` too. These names are telling.
@@ -24,17 +26,17 @@ def type_of(section: Section) -> str | None:
     """Return the type of node that a section starts, or None if it starts none of ours."""
     if (name := type_key(section)) is None:
         return None
-    others = [other for other in _own_names(section) if other != name]
+    others = [other for other in own_names(section) if other != name]
     try:
         given = section.value(name).yaml
     except InputError:  # a substitution that cannot be performed
-        if not section.shared and (_is_telling(others) or _all_known(others)):
+        if not section.shared and (is_telling(others) or _all_known(others)):
             raise
         return None
     try:
-        kind = pick(given, TYPES, 'type')
+        kind = pick(given, FIRST_TYPES, 'type')
     except InputError as error:
-        if not section.shared and _is_misspelt(given, others):
+        if not section.shared and is_misspelt(given, others):
             raise SettingError('type', str(error)) from None
         return None
     if kind not in chips.NAMES and others and not any(_could_be_for(kind, n) for n in others):
@@ -47,6 +49,11 @@ def type_of(section: Section) -> str | None:
 def type_key(section: Section) -> str | None:
     """Return the section's `type` key, in the letter case that it has."""
     return next((name for name in section.given if name.lower() == 'type'), None)
+
+
+def given_type(section: Section) -> str:
+    """Return the section's `type` in lower case, or nothing if it has none that can be read."""
+    return _text(section, key) if (key := type_key(section)) else ''
 
 
 def kind_of(schema: Schema, name: str) -> Kind | None:
@@ -74,7 +81,7 @@ def check_untyped(section: Section) -> None:
     """Refuse a section that matches no node, if it is plainly a whole node that lost its type."""
     if section.shared or type_key(section):
         return
-    names = _own_names(section)
+    names = own_names(section)
     for name in names:
         if _resembled(name, ['type'], 0.75) and _text(section, name) in chips.NAMES:
             raise SettingError(name, "unknown parameter; did you mean 'type'?")
@@ -85,8 +92,8 @@ def check_untyped(section: Section) -> None:
 
 def unmatched_warnings(section: Section, nodes: Collection[str]) -> Iterator[str]:
     """Warn of a section that holds our parameters and matches none of the nodes' paths."""
-    names = _own_names(section)
-    if (key := type_key(section)) and (kind := _text(section, key)) in TYPES:
+    names = own_names(section)
+    if (key := type_key(section)) and (kind := _text(section, key)) in FIRST_TYPES:
         yield printable(
             f'{section.key[:160]} has the type {kind} but none of its parameters, so it is taken '
             "for another package's node"
@@ -98,7 +105,7 @@ def unmatched_warnings(section: Section, nodes: Collection[str]) -> Iterator[str
     ours = [name for name in known if meant or _fits(section, name)]
     # Every lifecycle manager of Nav2 has an `autostart`.
     only_ours = len(ours) == len(names) and ours != ['autostart']
-    if ours and (meant or only_ours or _is_telling(ours)):
+    if ours and (meant or only_ours or is_telling(ours)):
         cure = f'did you mean {by_name[meant]}?' if meant else f'they are {", ".join(nodes)}'
         try:
             substituted(section.key, section.substitute)
@@ -115,8 +122,9 @@ def misspelling_warnings(section: Section, kinds: Iterable[str]) -> Iterator[str
     """Warn of near misses in a wildcard's section, which applies to nodes of these types."""
     known = {setting.name.lower(): setting.name for k in kinds for setting in node_type(k).schema}
     known = {key: name for key, name in known.items() if key not in GENERIC}
-    for name in _own_names(section):
-        if not _kinds_of(name) and (meant := _resembled(name, known, 0.85)):
+    for name in own_names(section):
+        ours = _kinds_of(name) or name.lower() in known
+        if not ours and (meant := _resembled(name, known, 0.85)):
             yield printable(
                 f'{section.key[:160]}: {name[:80]} is no parameter of ours, and is ignored; '
                 f'did you mean {known[meant]!r}?'
@@ -128,14 +136,14 @@ def _resembled(name: object, known: Iterable[str], cutoff: float) -> str | None:
     return next(iter(get_close_matches(str(name)[:MAX_NAME].lower(), known, 1, cutoff)), None)
 
 
-def _is_misspelt(given: object, others: Collection[str]) -> bool:
+def is_misspelt(given: object, others: Collection[str]) -> bool:
     """Tell a mistake in one of our types from the `type` parameter of another package's node."""
-    near = _resembled(given, TYPES, 0.8)
+    near = _resembled(given, FIRST_TYPES, 0.8)
     like_ours = bool(near or _PART_NUMBER.fullmatch(str(given)))
-    return near in chips.NAMES or (like_ours and (_is_telling(others) or _all_known(others)))
+    return near in chips.NAMES or (like_ours and (is_telling(others) or _all_known(others)))
 
 
-def _own_names(section: Section) -> list[str]:
+def own_names(section: Section) -> list[str]:
     return [name for name in section.given if not belongs_to_ros(name)]
 
 
@@ -143,14 +151,14 @@ def _kinds_of(name: str) -> list[Kind]:
     """List what each type of node that has this parameter accepts for it."""
     if name.lower() in GENERIC:
         return []
-    return [kind for each in TYPES if (kind := kind_of(node_type(each).schema, name))]
+    return [kind for each in FIRST_TYPES if (kind := kind_of(node_type(each).schema, name))]
 
 
 def _all_known(names: Collection[str]) -> bool:
     return bool(names) and all(map(_kinds_of, names))
 
 
-def _is_telling(names: Iterable[str]) -> bool:
+def is_telling(names: Iterable[str]) -> bool:
     return any(_OF_A_CHIP.fullmatch(name) or _OF_A_BEHAVIOR.fullmatch(name) for name in names)
 
 
@@ -162,7 +170,7 @@ def _could_be_for(kind: str, name: str) -> bool:
 def _fits(section: Section, name: str) -> bool:
     """Tell whether one of our nodes would take the value. A telling name is enough."""
     try:
-        return _is_telling([name]) or any(
+        return is_telling([name]) or any(
             accepts(kind, section.value(name).yaml) for kind in _kinds_of(name)
         )
     except InputError:

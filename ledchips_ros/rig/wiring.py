@@ -6,22 +6,38 @@ from collections.abc import Iterable
 from ledchips_ros import chips
 from ledchips_ros.bus.adapters import share_wires
 from ledchips_ros.bus.device_file import is_spi
-from ledchips_ros.errors import SettingError
+from ledchips_ros.chips.device import outputs_of
+from ledchips_ros.errors import InputError, SettingError
 from ledchips_ros.rig.model import Entry
 
 _PINS = ('enable_pin', 'fault_pin')
 
 
 def check_wiring(entry: Entry, earlier: Iterable[Entry]) -> None:
-    """Refuse a chip that needs an address or a GPIO line that is taken already."""
-    if entry.type not in chips.NAMES:
+    """Refuse a chip that needs an address, a GPIO line or an LED that is taken already."""
+    if not entry.has_lights:
         return
     simulated = entry.values['simulate']
-    others = [o for o in earlier if o.type in chips.NAMES and o.values['simulate'] == simulated]
+    others = [o for o in earlier if o.has_lights and o.values['simulate'] == simulated]
+    if not chips.is_chip(entry.type):
+        _check_outputs(entry, [other for other in others if other.type == entry.type])
+        return
+    others = [other for other in others if chips.is_chip(other.type)]
     for other in others:
         _check_bus(entry, other)
     if not simulated:  # in the simulator each chip has lines of its own
         _check_pins(entry, others)
+
+
+def _check_outputs(entry: Entry, others: list[Entry]) -> None:
+    device = chips.make_device(entry.values)
+    for other in others:
+        rival = chips.make_device(other.values)
+        shared = set(outputs_of(device.lights)) & set(outputs_of(rival.lights))
+        if shared and device.place == rival.place:
+            raise InputError(
+                f'{other.name} drives {min(shared)} at {device.place} too; give it to one node'
+            )
 
 
 def _check_bus(entry: Entry, other: Entry) -> None:

@@ -7,9 +7,12 @@ import struct
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from ledchips_ros.bus.device_file import is_spi
-from ledchips_ros.bus.link import AddressInUse, BusUnavailable
+from ledchips_ros.bus.link import AddressInUse, BusError, BusUnavailable
+from ledchips_ros.chips.device import LightDevice, OutputLevels, outputs_of
+from ledchips_ros.chips.findings import FaultCode, Finding
 from ledchips_ros.settings import Values
 from ledchips_ros.sim.adapters import SimulatedSMBus, SimulatedSpiDev
 from ledchips_ros.sim.device import Message, bus_failure
@@ -49,6 +52,10 @@ class Simulation:
     def line(self, pin: str) -> 'SimulatedLine':
         return SimulatedLine(self, pin)
 
+    def replace(self, device: LightDevice) -> LightDevice:
+        """Return what a node drives in place of a device that has no model."""
+        return SimulatedDevice(self, device)
+
 
 def connect(
     namespace: str, name: str, values: Values, wait_until: float = 0.0
@@ -82,6 +89,62 @@ class SimulatedLine:
         link, self._link = self._link, None
         if link:
             link.close()
+
+
+class SimulatedDevice(LightDevice):
+    """Sends levels to the simulator. Of the real device it uses only the pure methods."""
+
+    def __init__(self, simulation: Simulation, real: LightDevice) -> None:
+        self.values, self.lights, self.place = real.values, real.lights, real.place
+        self._simulation = simulation
+        self._real = real
+        self._link: socket.socket | None = None
+
+    def start(self, levels: OutputLevels) -> None:
+        self.close()
+        self._link = _greet(self._simulation)
+        self.show(levels)
+
+    def show(self, levels: OutputLevels) -> None:
+        self._send(self.shown(levels))
+
+    def findings(self) -> list[Finding]:
+        missing = self._send({})
+        return [Finding(FaultCode.LED_MISSING, 'the simulated LED is missing', o) for o in missing]
+
+    def stop(self) -> None:
+        self._send(dict.fromkeys(outputs_of(self.lights), 0.0))
+
+    def close(self) -> None:
+        link, self._link = self._link, None
+        if link:
+            link.close()
+
+    def configure(self, values: Values) -> None:
+        self.values = self._real.values = values
+
+    def preview(self, values: Values) -> dict[str, Any]:
+        return self._real.preview(values)
+
+    def warnings(self) -> list[str]:
+        return self._real.warnings()
+
+    def unavailable(self, output: str, values: Values) -> str:
+        return self._real.unavailable(output, values)
+
+    def shown(self, levels: OutputLevels) -> OutputLevels:
+        return self._real.shown(levels)
+
+    def lowest_level(self, output: str) -> float:
+        return self._real.lowest_level(output)
+
+    def _send(self, levels: OutputLevels) -> list[str]:
+        assert self._link
+        request = json.dumps(dict(levels)).encode()
+        missing: list[str] | None = json.loads(_ask(self._link, request, MAX_PACKET))
+        if missing is None:
+            raise BusError(f'the simulated device at {self.place} does not answer')
+        return missing
 
 
 def _ask(link: socket.socket, request: bytes, length: int) -> bytes:

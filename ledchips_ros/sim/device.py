@@ -47,6 +47,12 @@ def bus_failure(code: int = errno.EREMOTEIO) -> OSError:
     return OSError(code, os.strerror(code))
 
 
+def checked_stall(seconds: float) -> float:
+    if not 0 <= seconds <= 10:
+        raise InputError(f'{STALL} must be from 0 to 10')
+    return seconds
+
+
 class Device:
     def __init__(self, name: str, model: Model, bus: str, address: int | None) -> None:
         self.name = name
@@ -91,10 +97,8 @@ class Device:
         with self.lock:
             if pick(name, [*self.model.inputs, STALL], 'input') != STALL:
                 self.model.set_input(name, value)
-            elif 0 <= value <= 10:
-                self.stall = value
             else:
-                raise InputError(f'{STALL} must be from 0 to 10')
+                self.stall = checked_stall(value)
 
     def glitch(self, kind: str, after: int = 0) -> None:
         """Disturb the transfer that comes after so many others.

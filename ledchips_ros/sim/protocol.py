@@ -5,6 +5,8 @@ request is one bus transaction, and a reply is an errno byte followed by the byt
 
 A greeting may name a pin instead. On `enable_pin` a request is a level, which the server echoes.
 On `fault_pin` the server sends a byte at every edge.
+
+For a device with no model, a request is some levels in JSON, which `StandIn.show` answers.
 """
 
 import hashlib

@@ -12,7 +12,10 @@ from queue import Empty, Queue
 from threading import Lock, Thread
 from typing import Any
 
+from ledchips_ros import chips
+from ledchips_ros.bus.device_file import is_spi
 from ledchips_ros.bus.link import AddressInUse, RealClock
+from ledchips_ros.chips.device import outputs_of
 from ledchips_ros.chips.model import Output
 from ledchips_ros.errors import InputError, LedchipsError
 from ledchips_ros.settings import Values
@@ -20,10 +23,12 @@ from ledchips_ros.sim.board import Board
 from ledchips_ros.sim.device import Device
 from ledchips_ros.sim.pins import DeviceAlarm, DeviceEnableLine
 from ledchips_ros.sim.protocol import MAX_PACKET, socket_path, unpack
+from ledchips_ros.sim.stand_in import StandIn
 
 LINGER = 1.0  # seconds; Ctrl-C reaches the simulator and the nodes at once
 
-Change = tuple[Device, float, Mapping[str, Output]]
+Simulated = Device | StandIn
+Change = tuple[Simulated, float, Mapping[str, Output]]
 
 
 class Server:
@@ -33,9 +38,11 @@ class Server:
     """
 
     def __init__(
-        self, namespace: str, on_outputs: Callable[[Device, float, Mapping[str, Output]], None]
+        self, namespace: str, on_outputs: Callable[[Simulated, float, Mapping[str, Output]], None]
     ) -> None:
         self.board = Board(RealClock())
+        self.devices: dict[str, Simulated] = {}
+        """The chips of the board, and the devices that have no model."""
         self.settings: dict[str, Values] = {}
         """What each chip's node was started with."""
         self._on_outputs = on_outputs
@@ -82,24 +89,27 @@ class Server:
         self._listener.close()
         self._guard.close()
 
-    def add(self, name: str, values: Values) -> Device:
-        """Add the chip of a node's settings, unless it is there."""
-        chip, bus, address = values['type'], values['bus'], values['address']
-        device = self.board.devices.get(name)
-        if device is None:
-            device = self.board.add(chip, address, bus=bus, name=name, values=values)
-            self.settings[name] = values
-            device.watch(partial(self._queue, device))
-        elif (device.model.chip.name, device.bus, device.address or address) != (
-            chip,
-            bus,
-            address,
-        ):
-            raise InputError(f'the simulator has another chip named {name}; restart it')
+    def add(self, name: str, values: Values) -> Simulated:
+        """Add the chip or other device of a node's settings, unless it is there."""
+        kind = values['type']
+        if name in self.devices:
+            if _identity(values) != _identity(self.settings[name]):
+                raise InputError(f'the simulator has another chip named {name}; restart it')
+            return self.devices[name]
+        device: Simulated
+        if chips.is_chip(kind):
+            place = {'address': values['address'], 'bus': values['bus']}
+            device = self.board.add(kind, name=name, values=values, **place)
+        else:
+            device = StandIn(name, _outputs(values))
+        self.devices[name], self.settings[name] = device, values
+        device.watch(partial(self._queue, device))
         return device
 
-    def touched(self, device: Device) -> None:
+    def touched(self, device: Simulated) -> None:
         """Call this after disturbing a chip: its next event may have moved."""
+        if isinstance(device, StandIn):
+            return
         with device.lock:
             due = device.model.next_event()
             sooner = due < self._due.get(device, math.inf)
@@ -107,7 +117,7 @@ class Server:
         if sooner:
             self._changes.put(None)
 
-    def _queue(self, device: Device, time: float, outputs: Mapping[str, Output]) -> None:
+    def _queue(self, device: Simulated, time: float, outputs: Mapping[str, Output]) -> None:
         self._changes.put((device, time, outputs))
 
     def _keep_time(self) -> None:
@@ -136,7 +146,11 @@ class Server:
     def _serve(self, link: socket.socket) -> None:
         with link, contextlib.suppress(OSError, ValueError):  # it hung up, perhaps mid-greeting
             greeting = json.loads(link.recv(MAX_PACKET))
-            if device := self._admit(link, greeting):
+            device = self._admit(link, greeting)
+            if isinstance(device, StandIn):
+                while packet := link.recv(MAX_PACKET):
+                    link.send(json.dumps(device.show(json.loads(packet))).encode())
+            elif device:
                 serve = {'enable_pin': self._serve_enable_pin, 'fault_pin': self._serve_fault_pin}
                 serve.get(greeting.get('pin'), self._serve_bus)(link, device)
 
@@ -159,7 +173,7 @@ class Server:
         DeviceAlarm(device).start(tell)
         link.recv(1)  # until either side hangs up
 
-    def _admit(self, link: socket.socket, greeting: Mapping[str, Any]) -> Device | None:
+    def _admit(self, link: socket.socket, greeting: Mapping[str, Any]) -> Simulated | None:
         name, device, refusal = greeting['name'], None, ''
         key = (name, greeting.get('pin', ''))
         with self._admitting:
@@ -181,6 +195,17 @@ class Server:
             return b'\0' + self.board.transfer(device.bus, address, messages)
         except OSError as error:
             return bytes([error.errno or errno.EIO])
+
+
+def _outputs(values: Values) -> tuple[str, ...]:
+    return outputs_of(chips.make_device(values).lights)
+
+
+def _identity(values: Values) -> object:
+    """Return what two nodes must agree on, if they are to mean the same device."""
+    if not chips.is_chip(values['type']):
+        return values['type'], _outputs(values)
+    return values['type'], values['bus'], is_spi(values['bus']) or values['address']
 
 
 def _is_connected(link: socket.socket) -> bool:

@@ -28,6 +28,7 @@ def test_scan_names_every_chip_and_writes_no_register(kernel, capsys):
         '0x59  lp5526',
     ]
     assert '0x33  held by a kernel driver; an lp5562 would be here' in lines
+    assert 'use "type: linux_leds"' in lines[-1]
     assert [device.traffic.writes for device in devices] == [0] * 5
 
 

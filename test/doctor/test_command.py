@@ -11,7 +11,6 @@ import smbus2
 from ledchips_ros.cli import main
 from ledchips_ros.version import version
 from support.doctor import Surgery, lit, write_rig
-from support.new_chip import run_with_new_chip
 
 ROOT = Path(__file__).parents[2]
 SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
@@ -116,24 +115,3 @@ def test_a_signal_at_every_transfer_darkens_the_chip_and_saves_the_report(
     assert main(['doctor', surgery.rig, '--light', '-o', str(tmp_path / 'report')]) == 130
     assert len(signals) > 1 and not lit(first.outputs) and second.traffic.transactions == 0
     assert 'Interrupted' in (tmp_path / 'report').read_text('utf-8')
-
-
-IN_THE_COPY = """
-import sys
-sys.path.insert(0, '.')
-from ledchips_ros.cli import main
-status = main(['doctor', 'config/lp9000.yaml', '--sim', '--light'])
-assert 'rclpy' not in sys.modules
-sys.exit(status)
-"""
-
-
-def test_a_new_chip_gets_the_generic_checks_and_no_ros_is_loaded(tmp_path):
-    out = run_with_new_chip(tmp_path, IN_THE_COPY)
-    for expected in (
-        'pass +identity +it answers like an LP9000',
-        'lit +B +0.2 mA, in the light right',
-        'pass +dark',
-        'open +hot_bit +the doctor has no test for it',
-    ):
-        assert re.search(expected, out)

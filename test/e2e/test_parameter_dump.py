@@ -22,6 +22,7 @@ RIG = """
 /**/cabin: {ros__parameters: {type: lp5526, bus: 1}}
 /**/screen: {ros__parameters: {type: lp5520, bus: 1}}
 /**/dash: {ros__parameters: {type: lp8545, bus: 1}}
+/**/panel: {ros__parameters: {type: linux_leds, lights: {lamp: [ACT], top: ['rgb:top']}}}
 /**/strip: {ros__parameters: {type: group, members: [ring/rgb1, ring/rgb2]}}
 /**/signals:
   ros__parameters:
@@ -56,7 +57,7 @@ def test_a_dump_of_every_type_of_node_starts_it_again(processes, tmp_path):
     processes.write_rig(RIG)
     types = {'simulator': 'simulator', **{e.name: e.type for e in processes.rig.entries}}
     assert set(types.values()) == set(NODE_KINDS) - {'demo'}
-    chips = [entry.name for entry in processes.rig.chips]
+    chips = [entry.name for entry in processes.rig.chips if 'bus' in entry.values]
 
     def dumps_of(*started):
         with Graph(processes.namespace) as graph:

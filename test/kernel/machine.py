@@ -25,7 +25,7 @@ TIME_LIMIT = 3600  # seconds; only a guest that hangs gets here
 MODULES = (
     *('virtio_pci', 'virtio_console', '9pnet_virtio', '9p'),
     *('i2c-dev', 'vhci-hcd', 'usbhid', 'i2c-tiny-usb', 'hid-cp2112', 'hid-mcp2221', 'hid-ft260'),
-    'at24',
+    *('at24', 'uinput', 'uhid', 'hid-playstation', 'ledtrig-timer'),
 )
 STUB = 'i2c-stub'
 """A case loads this one itself, from /modules. The kernel for arm64 does not have it."""

@@ -1,4 +1,4 @@
-"""A copy of the package with the chip of docs/adding-a-chip.md in it."""
+"""A copy of the package with the chip of a page's listings in it."""
 
 import re
 import shutil
@@ -8,10 +8,8 @@ from pathlib import Path
 
 import ledchips_ros
 
-PAGE = Path(__file__).parents[2] / 'docs' / 'adding-a-chip.md'
 
-
-def add_new_chip(folder, page=PAGE):
+def add_new_chip(folder, page):
     """Copy the package to `folder`, and write the files that the page lists."""
     shutil.copytree(Path(ledchips_ros.__file__).parent, folder / 'ledchips_ros')
     listings = r'^`(\S+)`\n```\w+\n(.*?)```'
@@ -26,8 +24,3 @@ def python_in(folder, *arguments):
     run = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     assert run.returncode == 0, run.stdout + run.stderr
     return run.stdout
-
-
-def run_with_new_chip(folder, code, *arguments):
-    add_new_chip(folder)
-    return python_in(folder, '-c', code, *arguments)

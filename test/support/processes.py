@@ -72,12 +72,12 @@ class Processes:
 
     def simulator(self, config=True):
         parameters = {'config': str(self.rig_file)} if config else {}
-        return self._node('simulator', 'simulator', self.rig.namespace, parameters)
+        return self._node('simulator_node', 'simulator', self.rig.namespace, parameters)
 
     def node(self, name, *ros_args, **overrides):
         entry = next(entry for entry in self.rig.entries if entry.name == name)
-        parameters = {**self.rig.parameters(entry), **overrides}
-        return self._node(entry.type, name, entry.namespace, parameters, *ros_args)
+        parameters = {'type': entry.type, **self.rig.parameters(entry), **overrides}
+        return self._node(entry.executable, name, entry.namespace, parameters, *ros_args)
 
     def start_all(self):
         """Returns the processes by node name."""
@@ -95,8 +95,8 @@ class Processes:
             assert process.may_crash or 'Traceback' not in process.output
         assert not any(statuses), statuses
 
-    def _node(self, kind, name, namespace, parameters, *ros_args):
-        command = [executable(f'{kind}_node'), '--ros-args', '-r', f'__node:={name}']
+    def _node(self, program, name, namespace, parameters, *ros_args):
+        command = [executable(program), '--ros-args', '-r', f'__node:={name}']
         command += ['-r', f'__ns:={namespace}']
         if parameters:
             file = self.folder / f'{name}.{len(self.started)}.yaml'

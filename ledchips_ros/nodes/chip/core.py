@@ -12,6 +12,7 @@ from rclpy.clock import JumpThreshold
 from rclpy.duration import Duration
 from rclpy.lifecycle import LifecycleNode
 
+from ledchips_ros.chips.driver import Driver
 from ledchips_ros.control.config import chip_schema, make_driver
 from ledchips_ros.control.controller import Controller
 from ledchips_ros.control.worker import FRAME_OFFSETS, Worker
@@ -54,7 +55,7 @@ class ChipCore(LifecycleNode):
         LifecycleNode.__init__(self, name, **node_options(namespace, given))
         values = starting_values(self, chip, given)
         self.driver = make_driver(values, self._simulation(values))
-        if not values['simulate']:
+        if isinstance(self.driver, Driver) and not values['simulate']:
             try:
                 self.driver.check_hardware_use()
             except InputError as error:
@@ -72,7 +73,7 @@ class ChipCore(LifecycleNode):
         self.store = self.controller.store
         self._settings = Parameters(
             self,
-            chip_schema(chip),
+            chip_schema(values['type']),
             {**values, **self.driver.preview(values)},
             lambda changes: self.store.preview(changes)[1],
             self._configure,

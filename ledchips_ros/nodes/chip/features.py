@@ -1,14 +1,15 @@
 """The table of features. A feature is one group of a chip node's topics and services.
 
-Every chip has the common ones, and its driver names any others in FEATURES. A process imports only
-the features that it uses, with their message types.
+Every device has the common ones. A chip has raw access too, and those that its driver names in
+FEATURES. A process imports only the features that it uses, with their message types.
 """
 
 from collections.abc import Callable
 
+from ledchips_ros.chips.driver import Driver
 from ledchips_ros.nodes.chip.commands import Commands
 from ledchips_ros.nodes.chip.core import ChipCore
-from ledchips_ros.nodes.chip.maintenance import Maintenance
+from ledchips_ros.nodes.chip.maintenance import Maintenance, RawAccess
 
 Feature = Callable[[ChipCore], object]
 
@@ -61,4 +62,10 @@ FEATURES: dict[str, Feature] = {
 
 
 def attach(node: ChipCore) -> list[object]:
-    return [add(node) for add in (*COMMON, *(FEATURES[name] for name in node.driver.FEATURES))]
+    driver = node.driver
+    own = (
+        [RawAccess, *map(FEATURES.__getitem__, driver.FEATURES)]
+        if isinstance(driver, Driver)
+        else []
+    )
+    return [add(node) for add in (*COMMON, *own)]

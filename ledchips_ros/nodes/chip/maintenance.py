@@ -2,6 +2,7 @@
 
 from std_srvs.srv import Trigger
 
+from ledchips_ros.chips.driver import Driver
 from ledchips_ros.errors import InputError
 from ledchips_ros.nodes.chip.core import ChipCore
 from ledchips_ros.srv import ReadRegisters, WriteRegisters
@@ -10,10 +11,7 @@ from ledchips_ros.srv import ReadRegisters, WriteRegisters
 class Maintenance:
     def __init__(self, node: ChipCore) -> None:
         self._node = node
-        self._table = node.driver.chip.table
         node.serve(Trigger, '~/clear_faults', self._clear_faults, needs_chip=False)
-        node.serve(ReadRegisters, '~/read_registers', self._read)
-        node.serve(WriteRegisters, '~/write_registers', self._write)
 
     def _clear_faults(self, request: Trigger.Request, reply: Trigger.Response) -> None:
         controller = self._node.controller
@@ -21,8 +19,18 @@ class Maintenance:
         active = [record.finding.code.name for record in controller.supervisor.faults.active]
         reply.message = f'still active: {", ".join(active)}' if active else 'no fault is active'
 
+
+class RawAccess:
+    def __init__(self, node: ChipCore) -> None:
+        assert isinstance(node.driver, Driver)
+        self._node = node
+        self._driver = node.driver
+        self._table = node.driver.chip.table
+        node.serve(ReadRegisters, '~/read_registers', self._read)
+        node.serve(WriteRegisters, '~/write_registers', self._write)
+
     def _read(self, request: ReadRegisters.Request, reply: ReadRegisters.Response) -> None:
-        driver = self._node.driver
+        driver = self._driver
         span = range(request.address, request.address + request.count) if request.count else None
         contents = driver.dump(span)
         unread = [address for address, byte in contents.items() if byte is None]
@@ -37,6 +45,6 @@ class Maintenance:
         if not self._node.store.values['allow_raw_writes']:
             raise InputError('raw writes are off; start the node with allow_raw_writes: true')
         data = bytes(request.data)
-        self._node.driver.write_raw(request.address, data)
+        self._driver.write_raw(request.address, data)
         written = enumerate(data, request.address)
         reply.fields = [line for at, byte in written for line in self._table.explain(at, byte)]

@@ -3,6 +3,7 @@
 from sensor_msgs.msg import Illuminance, Temperature
 from std_msgs.msg import UInt16
 
+from ledchips_ros.chips.driver import Driver
 from ledchips_ros.chips.sensors import Reading
 from ledchips_ros.nodes import qos
 from ledchips_ros.nodes.chip.core import ChipCore
@@ -21,6 +22,7 @@ class Sensors:
             topic: qos.publisher(node, _MESSAGES[topic], f'~/{topic}', 10)
             for topic in getattr(node.driver, 'SENSORS', ())
         }
+        assert isinstance(node.driver, Driver)
         node.driver.listeners.append(self._publish)
 
     def _publish(self, event: object) -> None:

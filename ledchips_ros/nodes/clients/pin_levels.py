@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from rcl_interfaces.msg import ParameterEvent
 from rclpy.parameter import parameter_value_to_python
 
+from ledchips_ros.chips.driver import Driver
 from ledchips_ros.chips.model import Output
 from ledchips_ros.control.config import chip_schema, make_driver
 from ledchips_ros.errors import InputError
@@ -23,7 +24,9 @@ class PinLevels:
         self.lights = self._driver.lights
 
     def of(self, light: str, pins: Mapping[str, Output]) -> Levels:
-        return tuple(self._driver.level_of(name, *pins[name]) for name in self.lights[light])
+        if isinstance(self._driver, Driver):
+            return tuple(self._driver.level_of(name, *pins[name]) for name in self.lights[light])
+        return tuple(pins[name].duty for name in self.lights[light])
 
     def follow(self, event: ParameterEvent) -> None:
         """Take the parameters that the chip's node has changed, or has declared as it started."""

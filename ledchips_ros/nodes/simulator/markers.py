@@ -58,7 +58,7 @@ class Markers:
     def _draw(self) -> None:
         changed = False
         for name in list(self._server.settings):
-            changed |= self._chip(name).paint(self._server.board.devices[name].outputs)
+            changed |= self._chip(name).paint(self._server.devices[name].outputs)
         if changed or time.monotonic() - self._published_at >= REPEAT_TIME:
             self._published_at = time.monotonic()
             markers = [m.message for chip in self._chips.values() for m in chip.markers.values()]

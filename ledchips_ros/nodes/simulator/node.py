@@ -16,8 +16,7 @@ from ledchips_ros.nodes.simulator.markers import Markers
 from ledchips_ros.nodes.stop import StopSignal
 from ledchips_ros.nodes.timing import wall_clock_lead
 from ledchips_ros.rig.file import SIMULATOR, Rig, load_rig
-from ledchips_ros.sim import Device
-from ledchips_ros.sim.server import Server
+from ledchips_ros.sim.server import Server, Simulated
 from ledchips_ros.srv import GetTraffic, InjectFault, SetInput
 
 Request = TypeVar('Request', InjectFault.Request, SetInput.Request, GetTraffic.Request)
@@ -29,7 +28,7 @@ class SimulatorNode(Hosted):
 
     def __init__(self, namespace: str | None = None, rig: Rig | None = None) -> None:
         super().__init__(SIMULATOR, namespace=namespace)
-        self._outputs: dict[Device, Publisher] = {}
+        self._outputs: dict[Simulated, Publisher] = {}
         # Before anything slow: chip nodes that start with this one can then wait at the socket.
         self.server = Server(self.get_namespace(), self._publish)
         about = ParameterDescriptor(
@@ -58,7 +57,7 @@ class SimulatorNode(Hosted):
         for remark in self.server.board.remarks[:10]:
             self.get_logger().info(f'remark of a model: {remark}')
 
-    def _publish(self, device: Device, when: float, outputs: Mapping[str, Output]) -> None:
+    def _publish(self, device: Simulated, when: float, outputs: Mapping[str, Output]) -> None:
         if device not in self._outputs:
             topic = f'~/{device.name}/outputs'
             self._outputs[device] = self.create_publisher(Outputs, topic, LATCHED)
@@ -71,10 +70,10 @@ class SimulatorNode(Hosted):
         self._outputs[device].publish(message)
 
     def _serve(
-        self, kind: type, name: str, handler: Callable[[Device, Request, Reply], None]
+        self, kind: type, name: str, handler: Callable[[Simulated, Request, Reply], None]
     ) -> None:
         def answer(request: Request, reply: Reply) -> Reply:
-            devices = dict(self.server.board.devices)
+            devices = dict(self.server.devices)
             try:
                 device = devices[pick(request.device.strip('/'), devices, 'device')]
                 handler(device, request, reply)
@@ -87,17 +86,17 @@ class SimulatorNode(Hosted):
         self.create_service(kind, name, answer)
 
     def _inject(
-        self, device: Device, request: InjectFault.Request, reply: InjectFault.Response
+        self, device: Simulated, request: InjectFault.Request, reply: InjectFault.Response
     ) -> None:
         device.inject(request.fault, request.output, request.active)
 
     def _set_input(
-        self, device: Device, request: SetInput.Request, reply: SetInput.Response
+        self, device: Simulated, request: SetInput.Request, reply: SetInput.Response
     ) -> None:
         device.set_input(request.name, request.value)
 
     def _traffic(
-        self, device: Device, request: GetTraffic.Request, reply: GetTraffic.Response
+        self, device: Simulated, request: GetTraffic.Request, reply: GetTraffic.Response
     ) -> None:
         with device.lock:
             reply.transactions = device.traffic.transactions

@@ -1,0 +1,1 @@
+"""LP9000: a made-up chip with two PWM outputs."""

@@ -1,0 +1,82 @@
+"""Entries whose type is `linux_leds`, a plugin, or one that we do not know.
+
+Another package's node may have had such a `type` all along, in a file that it shares with a rig. So
+these types take an entry only if it suits them, and otherwise they only warn.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ledchips_ros import chips
+from ledchips_ros.errors import InputError, nearest, printable, quote, suggest
+from ledchips_ros.files.parameter_file import Section
+from ledchips_ros.rig import ownership
+from ledchips_ros.rig.types import TYPES, node_type
+
+_FOREIGN = "so it is taken for another package's node"
+
+
+def type_of(section: Section) -> str | None:
+    """Return the newer type that takes a section, if one does."""
+    kind = _named(section)
+    return kind if kind and (_is_like_a_chip(section, kind) or not _strays(section, kind)) else None
+
+
+@contextmanager
+def passed_over_if_unfit(section: Section, warnings: dict[str, str]) -> Iterator[None]:
+    """Turn a refusal into a warning, unless the section is plainly meant for us."""
+    kind = type_of(section)
+    try:
+        yield
+    except InputError as error:
+        if not kind or _is_like_a_chip(section, kind) or ownership.is_telling(_others(section)):
+            raise
+        warnings[section.key] = _about(
+            section, f'has the type {kind} but does not suit it ({error})'
+        )
+
+
+def warning_about(section: Section) -> str:
+    """Warn of a section that starts no node, although its type suggests that it should."""
+    given, others = ownership.given_type(section), _others(section)
+    if not given or given in ownership.FIRST_TYPES or section.shared:
+        return ''
+    if kind := _named(section):
+        stray = _strays(section, kind)[0]
+        hint = suggest(stray, [setting.name for setting in node_type(kind).schema])
+        problem = f'has the type {kind}, which has no parameter {stray[:80]} ({hint})'
+        return _about(section, problem)
+    has_lights = any(name.startswith('lights.') for name in others)
+    if 'bus' not in others and not has_lights:
+        return ''
+    near = nearest(given, (*TYPES, *chips.PLUGINS))
+    hint = f'did you mean {near!r}?' if near else 'if a plugin has it, install that package'
+    return _about(section, f'has the unknown type {quote(given)} ({hint})')
+
+
+def _named(section: Section) -> str | None:
+    """Plugins are searched only for a name that is none of ours."""
+    given = ownership.given_type(section)
+    if not given or given in ownership.FIRST_TYPES or section.shared:
+        return None
+    if given in chips.DEVICES:
+        return given
+    return next((name for name in chips.PLUGINS if name.lower() == given), None)
+
+
+def _others(section: Section) -> list[str]:
+    return [name for name in ownership.own_names(section) if name != ownership.type_key(section)]
+
+
+def _strays(section: Section, kind: str) -> list[str]:
+    schema = node_type(kind).schema
+    return [name for name in _others(section) if not schema.knows(name)]
+
+
+def _is_like_a_chip(section: Section, kind: str) -> bool:
+    """Without the plugin this would be refused as a misspelling, so it is no other package's."""
+    return ownership.is_misspelt(kind, _others(section))
+
+
+def _about(section: Section, problem: str) -> str:
+    return printable(f'{section.key[:160]} {problem}, {_FOREIGN}')

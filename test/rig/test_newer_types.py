@@ -1,0 +1,113 @@
+"""Which entries `linux_leds` and plugins take, and what is said of those that they leave."""
+
+import sys
+
+import pytest
+
+from ledchips_ros import chips
+from ledchips_ros.errors import InputError
+from ledchips_ros.rig.file import load_rig
+from support.plugins import install, put_on_path, tower_source
+
+FRONT = 'front: {ros__parameters: {type: lp5562, bus: 1}}\n'
+RENAMED = 'from ledchips_ros.chips.lp5562.driver import Lp5562Driver as Device'
+HALF = 'from ledchips_ros.chips.device import LightDevice\nclass Device(LightDevice): pass'
+BROKEN = {
+    'absent': (None, "ModuleNotFoundError: No module named 'absent_module'"),
+    'garbled': ('def (', 'SyntaxError'),
+    'quitter': ('raise SystemExit(3)', 'SystemExit'),
+    'number': ('Device = 3', 'it is no subclass of LightDevice'),
+    'half': (HALF, 'it lacks findings, show, start, stop'),
+    'renamed': (RENAMED, 'its chip is named lp5562'),
+}
+
+
+@pytest.fixture
+def load(tmp_path, monkeypatch):
+    site = tmp_path / 'site'
+    install(site, 'tower', 'tower_module:Tower', tower_source())
+    for name in ('status', 'lp5562'):
+        install(site, name, 'must_not_be_imported:Device')
+    for name, (source, _) in BROKEN.items():
+        install(site, name, f'{name}_module:Device', source)
+    put_on_path(site, monkeypatch)
+
+    def load(parameters, rest=FRONT):
+        file = tmp_path / 'rig.yaml'
+        file.write_text(f'{rest}other: {{ros__parameters: {{{parameters}}}}}\n')
+        return load_rig(file)
+
+    return load
+
+
+@pytest.mark.parametrize(
+    ('parameters', 'executable'),
+    [
+        ('type: linux_leds, lights: {lamp: [ACT]}, use_sim_time: true', 'linux_leds_node'),
+        ('type: Linux_LEDs, lights: {lamp: ACT}', 'linux_leds_node'),
+        ('type: tower, port: /dev/ttyUSB1, gamma: 1', 'plugin_node'),
+    ],
+)
+def test_an_entry_with_only_its_own_parameters_is_taken(load, parameters, executable):
+    rig = load(parameters)
+    assert ([e.executable for e in rig.chips], rig.warnings) == (['lp5562_node', executable], ())
+
+
+@pytest.mark.parametrize(
+    ('parameters', 'warning'),
+    [
+        ('type: linux_leds', 'lights: it is missing'),
+        ('type: linux_leds, brightness: 200', 'brightness: 200 is out of range'),
+        ('type: linux_leds, pin: 4', 'has no parameter pin'),
+        ('type: linux_leds, lights: {a: [ACT]}, gama: 2', "did you mean 'gamma'?"),
+        ('type: linux_led, lights: {a: [ACT]}', "unknown type 'linux_led'"),
+        ('type: tower, port: /dev/ttyUSB1, height: 3', 'has no parameter height'),
+        ('type: tower, port: 8080', 'does not suit it'),
+        ('type: pca9685, bus: 1', "unknown type 'pca9685'"),
+        ('type: towers, bus: 1', "did you mean 'tower'?"),
+        ('type: towers, port: /dev/ttyUSB1', ''),
+        ('type: linux_led, gamma: 2', ''),
+        ('type: diff_drive', ''),
+    ],
+)
+def test_the_node_of_another_package_is_left_alone(load, parameters, warning):
+    rig = load(parameters)
+    assert [entry.name for entry in rig.entries] == ['front']
+    assert [warning in text for text in rig.warnings] == [True] * bool(warning)
+
+
+def test_a_wildcard_with_a_newer_type_is_not_ours(load):
+    rig = load('gain: 1', f'/**: {{ros__parameters: {{type: linux_leds}}}}\n{FRONT}')
+    assert [entry.type for entry in rig.entries] == ['lp5562']
+
+
+def test_a_mistake_in_an_entry_that_is_plainly_ours_is_refused(load):
+    with pytest.raises(InputError, match='other: gamma: 50 is out of range'):
+        load('type: linux_leds, lights: {lamp: [ACT]}, gamma: 50')
+
+
+def test_a_refusal_mentions_the_entry_that_was_passed_over(load):
+    with pytest.raises(InputError, match=r"(?s)starts no node.*note: other .* mean 'gamma'"):
+        load('type: linux_leds, lights: {lamp: [ACT]}, gama: 2', rest='')
+
+
+def test_two_nodes_cannot_have_one_led(load):
+    node = 'type: linux_leds, lights: {lamp: [ACT]}'
+    with pytest.raises(InputError, match='other: first drives ACT at /sys/class/leds too'):
+        load(node, f'first: {{ros__parameters: {{{node}}}}}\n')
+
+
+@pytest.mark.parametrize('name', BROKEN)
+def test_a_broken_plugin_breaks_only_the_rig_that_names_it(load, name):
+    with pytest.raises(InputError) as refusal:
+        load(f'type: {name}')
+    assert f'other: {name} comes from the package {name}_package' in str(refusal.value)
+    assert BROKEN[name][1] in str(refusal.value)
+    assert len(load('type: tower').entries) == 2
+
+
+def test_our_own_names_win_and_need_no_search(load):
+    leds = 'panel: {ros__parameters: {type: linux_leds, lights: {lamp: [ACT]}}}\n'
+    rules = 'rules: {stop: {when: emergency_stop, lights: [panel/lamp]}}'
+    assert len(load(f'type: status, {rules}', FRONT + leds).entries) == 3
+    assert '_points' not in vars(chips.PLUGINS) and 'must_not_be_imported' not in sys.modules
