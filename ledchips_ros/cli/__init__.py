@@ -20,7 +20,7 @@ VERBS = {
     'play': 'play a pattern on a light',
     'dim': 'scale what the lower priorities show on a light',
     'why': 'explain what a light or a group shows',
-    'scan': 'list the supported chips that answer on a bus, or the kernel\'s LEDs',
+    'scan': "list the supported chips that answer on a bus, or the kernel's LEDs",
     'dump': "print a chip's registers, decoded",
     'pattern': 'compile or plot a pattern',
     'program': 'assemble, disassemble, check or plot an LP5562 program',

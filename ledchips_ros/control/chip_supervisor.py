@@ -101,7 +101,7 @@ class ChipSupervisor(Supervisor):
                 self.due = -math.inf
         return due
 
-    def poll(self, interval: float, spare: float) -> None:
+    def poll(self, interval: float, spare: float) -> bool:
         now = self.clock.now()
         self.due = now + interval
         self.driver.confirm_powered()
@@ -112,6 +112,7 @@ class ChipSupervisor(Supervisor):
             self._audit()
         self._report()
         self._check_alarm()
+        return False
 
     def stop(self) -> None:
         """Do as `Driver.stop` does, but learn the faults that remain before the chip rests."""

@@ -212,7 +212,8 @@ class Controller:
             self._show(frame_time)
         self._tend_due = supervisor.tend()
         if self._clock.now() >= supervisor.due:
-            supervisor.poll(1 / values['fault_poll_hz'], self._frame_due - self._time())
+            if supervisor.poll(1 / values['fault_poll_hz'], self._frame_due - self._time()):
+                self._settings_applied()
             if supervisor.player.outdated:
                 self._needs_reassign, self._frame_due = True, -math.inf
 

@@ -75,11 +75,15 @@ class Supervisor:
         """Do a slice of the device's own timed work, and return when more is due."""
         return math.inf
 
-    def poll(self, interval: float, spare: float) -> None:
-        """Check the device's health. `spare` is the time until the next frame."""
-        self._findings = self.driver.findings()
+    def poll(self, interval: float, spare: float) -> bool:
+        """Check the device's health, and say whether what it can show may have changed.
+
+        `spare` is the time until the next frame.
+        """
+        earlier, self._findings = self._findings, self.driver.findings()
         self.due = self.clock.now() + interval
         self._report()
+        return earlier != self._findings  # an LED that has appeared has steps of its own
 
     def stop(self) -> None:
         """Darken the device. The next use starts it afresh."""

@@ -83,7 +83,9 @@ def load_rig(
         with _blamed(file, entry.key, foreign.values()):
             check_wiring(entry, entries[:index])
             node_type(entry.type).check_in_rig(entry.values, RigLights(entry, rig))
-    return replace(with_groups_settled(rig), warnings=tuple(dict.fromkeys([*foreign.values(), *warnings])))
+    return replace(
+        with_groups_settled(rig), warnings=tuple(dict.fromkeys([*foreign.values(), *warnings]))
+    )
 
 
 @contextmanager

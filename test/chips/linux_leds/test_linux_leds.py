@@ -12,7 +12,7 @@ from ledchips_ros.cli import main
 from ledchips_ros.control.config import check_chip, make_driver
 from ledchips_ros.control.controller import Controller, Observer
 from ledchips_ros.errors import InputError
-from ledchips_ros.lighting.claims import Solid, Terms
+from ledchips_ros.lighting.claims import DimLook, Solid, Terms
 from ledchips_ros.lighting.color import parse_color
 from ledchips_ros.settings import flatten
 from ledchips_ros.testing import DeviceChecks
@@ -115,6 +115,18 @@ def test_an_led_that_cannot_dim_reports_what_it_shows(leds, brightness, lit):
     wait_until(lambda: node.poll() or node.views['lamp'].priority)  # reports are throttled
     assert (leds.read('ACT'), node.views['lamp'].color) == (str(lit), (lit,) * 3)
     assert node.device.lowest_level('ACT') == 1
+
+
+def test_a_dim_darkens_no_led_even_one_that_comes_late(leds):
+    leds.add('pwm', top=10)
+    node = Node(leds, {'lamp': ['ACT'], 'work': ['pwm']})
+    node.color('white')
+    node.controller.store.claim(DimLook(0.01), '', Terms('night', priority=9))
+    node.controller.step()
+    leds.add('ACT', top=1)
+    node.poll()
+    node.controller.step()
+    assert (leds.read('ACT'), leds.read('pwm')) == ('1', '1')
 
 
 @pytest.mark.parametrize('earlier', ['none', 'killed', 'kept'])
