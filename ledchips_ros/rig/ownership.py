@@ -37,7 +37,7 @@ def type_of(section: Section) -> str | None:
         kind = pick(given, FIRST_TYPES, 'type')
     except InputError as error:
         if not section.shared and is_misspelt(given, others):
-            raise SettingError('type', str(error)) from None
+            raise SettingError('type', f'{error} (if a plugin has it, install that)') from None
         return None
     if kind not in chips.NAMES and others and not any(_could_be_for(kind, n) for n in others):
         return None  # `status` and `group` are words that another package may use

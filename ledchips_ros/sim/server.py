@@ -204,7 +204,7 @@ def _outputs(values: Values) -> tuple[str, ...]:
 def _identity(values: Values) -> object:
     """Return what two nodes must agree on, if they are to mean the same device."""
     if not chips.is_chip(values['type']):
-        return values['type'], _outputs(values)
+        return values['type'], set(_outputs(values))
     return values['type'], values['bus'], is_spi(values['bus']) or values['address']
 
 
