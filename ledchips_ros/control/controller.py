@@ -65,6 +65,9 @@ class Controller:
         self._dimmer = Dimmer()
         self._lowest: tuple[Values, dict[str, float]] = {}, {}
         """Some settings, and the lowest level of each output under them."""
+        self._tone = Tone()
+        self._tone_values: Values | None = None
+        """The settings that the tone was made from, unless it depends on more than them."""
         self._clock_runs = False
 
     @property
@@ -109,7 +112,7 @@ class Controller:
         if self._driving:
             self._guarded(self._drive)
             changes = [claim.next_change for claim in set(self._scene.winners.values()) if claim]
-            if self._dimmer:
+            if self._dimmer.active:
                 changes.append(self._dimmer.next_change(1 / self.store.values['frame_rate_hz']))
             wait = min([self._frame_due, *changes]) - self._time()
         elif self._must_darken:
@@ -161,6 +164,7 @@ class Controller:
         """Keep patterns off the chip, or with no reason, allow them again."""
         if reason != self.host_only:
             self.host_only, self._needs_reassign, self._clock_runs = reason, True, False
+            self._tone_values = None
 
     def _start_driving(self) -> None:
         self._driving, self._must_darken, self._needs_reassign = True, False, True
@@ -194,7 +198,9 @@ class Controller:
         now, winners = self.store.winners()
         self._needs_reassign |= now < self._stepped_at  # simulated time jumped back
         self._stepped_at = now
-        if self._scene.update(winners, now, self._tone(winners, now, values)):
+        if values is not self._tone_values or self.store.has_dims:
+            self._retone(winners, now, values)
+        if self._scene.update(winners, now, self._tone):
             self._needs_reassign = self._reporter.stale = True
             self._reporter.pace.changes += 1
         frame_time = 1 / values['frame_rate_hz']
@@ -217,16 +223,17 @@ class Controller:
             if supervisor.player.outdated:
                 self._needs_reassign, self._frame_due = True, -math.inf
 
-    def _tone(self, winners: Mapping[str, Claim | None], now: float, values: Values) -> Tone:
+    def _retone(self, winners: Mapping[str, Claim | None], now: float, values: Values) -> None:
         self._clock_runs |= bool(now)
         tone = Tone(values['brightness'], values['gamma'], still=self.lacks_clock)
-        if (dims := self.store.dims(now)) or self._dimmer:
-            self._dimmer.follow(dims, now, fades=not tone.still)
+        self._dimmer.follow(self.store.dims(now), now, fades=not tone.still)
+        if self._dimmer.active:
             if self._lowest[0] is not self._values:
                 outputs = self.supervisor.outputs
                 self._lowest = self._values, {o: self.driver.lowest_level(o) for o in outputs}
-            return tone._replace(dims=self._dimmer.factors(winners), lowest=self._lowest[1])
-        return tone
+            tone = tone._replace(dims=self._dimmer.factors(winners), lowest=self._lowest[1])
+        self._tone = tone
+        self._tone_values = None if self._dimmer.active or tone.still else values
 
     def _show(self, frame_time: float) -> None:
         player, shows = self.supervisor.player, self._scene.shows.values()
@@ -276,7 +283,7 @@ class Controller:
         self._needs_reassign = self._reporter.stale = True
         self._lowest = {}, {}
         self._observer.on_settings()
-        if self._dimmer:
+        if self._dimmer.active:
             self.wake()  # the lowest levels may have moved
 
     def _keep_driver_changes(self) -> None:

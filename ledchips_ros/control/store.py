@@ -48,6 +48,7 @@ class CommandStore:
         self.endings = Endings(real_time)
         self._claims = Claims(self.lights, self.endings)
         self._dims = Claims(self.lights, self.endings)
+        self.has_dims = False
         self._lock = Lock()
         self._settings_lock = Lock()
         self._seen = -math.inf
@@ -86,7 +87,10 @@ class CommandStore:
         seconds(terms.timeout, 'timeout')
         lights = self._available(light)
         with self._lock:
-            return self._book(look).add(look, lights, terms, self._now(), origin)
+            if isinstance(look, DimLook):
+                self.has_dims = True
+                return self._dims.add(look, lights, terms, self._now(), origin)
+            return self._claims.add(look, lights, terms, self._now(), origin)
 
     def release(
         self, light: str = '', source: str = '', ticket: str = '', dim_fade: float | None = None
@@ -106,11 +110,11 @@ class CommandStore:
             self.run = new_run()
 
     def dims(self, now: float) -> dict[str, list[Claim]]:
-        """Return the dims of the lights that have any."""
-        if not self._dims:
-            return {}
+        """Return the dims of each light."""
         with self._lock:
-            return {light: self._dims.held(light) for light in self._dims.winners(now)}
+            dims = {light: self._dims.held(light) for light in self._dims.winners(now)}
+            self.has_dims = any(dims.values())
+            return dims
 
     def described(self) -> tuple[dict[str, tuple[Held, Held]], tuple[Ending, ...]]:
         """Return each light's claims and dims, and the recent endings."""
@@ -176,9 +180,6 @@ class CommandStore:
             self.values = after if self.values is before else {**self.values, **changed}
         return after
 
-    def _book(self, look: Look) -> Claims:
-        return self._dims if isinstance(look, DimLook) else self._claims
-
     def _claim_where_possible(
         self, look: Look, command: Request, origin: float | None
     ) -> Claim | None:
@@ -187,8 +188,9 @@ class CommandStore:
         try:
             self._each(command.lights, lambda name: named.extend(self._available(name)))
         finally:
+            claims = self._dims if command.is_dim else self._claims
             with self._lock:
-                lights = [x for x in named if self._book(look).has_room(x, command.terms)]
+                lights = [x for x in named if claims.has_room(x, command.terms)]
             claim = self.claim(look, ','.join(lights), command.terms, origin) if lights else None
         return claim
 

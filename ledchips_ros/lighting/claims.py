@@ -100,7 +100,7 @@ class Claim:
     @property
     def next_change(self) -> float:
         """Return when the claim ends, or when a stamp that was held back takes effect."""
-        return min(self.end, self.restart_due)
+        return min(self.end, self.restart_due) if self.stamps else self.end
 
     @property
     def restart_due(self) -> float:
@@ -119,9 +119,6 @@ class Claims:
         self._order = count()
         self._played: deque[object] = deque(maxlen=4 * MAX_CLAIMS)
         """The stamps and tickets of recent patterns with repeats, whose renewals may come late."""
-
-    def __bool__(self) -> bool:
-        return any(self._held.values())
 
     def add(
         self, look: Look, lights: tuple[str, ...], terms: Terms, now: float, origin: float | None
@@ -228,16 +225,16 @@ class Claims:
     ) -> Claim:
         source = terms.source
         for light in lights:
-            if not self.has_room(light, terms):
+            if source not in self._held[light] and not self.has_room(light, terms):
                 raise InputError(f'{light} has {MAX_CLAIMS} claims, the limit; release some')
         start = now if origin is None else origin
         claim = Claim(look, lights, source, terms.priority, next(self._order), start)
         claim.ticket = terms.ticket
         for light in lights:
             held = self._held[light]
-            if source in held:
-                self._note_replaced(light, held[source], terms.ticket)
-            elif len(held) >= MAX_CLAIMS:
+            if (replaced := held.get(source)) and replaced.ticket:
+                self._note_replaced(light, replaced, terms.ticket)
+            elif not replaced and len(held) >= MAX_CLAIMS:
                 self._end(light, min(held.values(), key=_rank), EndReason.PUSHED_OUT, terms.ticket)
             held[source] = claim
         self.endings.changes += 1

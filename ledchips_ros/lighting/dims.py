@@ -32,9 +32,8 @@ class Dimmer:
         self._glides: dict[tuple[str, str], _Glide] = {}
         """By light and source."""
         self._now = -math.inf
-
-    def __bool__(self) -> bool:
-        return bool(self._glides)
+        self.active = False
+        """Some dim is held, or is still fading out."""
 
     def follow(self, dims: Mapping[str, Iterable[Claim]], now: float, fades: bool = True) -> None:
         jump = min(now - self._now, 0.0)  # simulated time may jump back
@@ -51,6 +50,7 @@ class Dimmer:
                 glide = _Glide(last.priority, start, target, now, last.look.fade * fades, claim)
             if claim or now < glide.began + glide.duration:
                 self._glides[key] = glide
+        self.active = bool(self._glides)
 
     def factors(self, winners: Mapping[str, Claim | None]) -> dict[str, float]:
         """Multiply the dims that are above each light's winner. Other lights are left out."""

@@ -59,8 +59,7 @@ def look_of(request: Request, known: Mapping[str, Pattern]) -> Solid | Play | Di
     if request.dim is not None:
         return DimLook(dim_factor(request.dim), seconds(request.fade, 'fade'))
     if not request.is_pattern:
-        color, brightness = checked_color(request.color), share(request.brightness, 'brightness')
-        return Solid(color, brightness, seconds(request.fade, 'fade'))
+        return checked_solid(request.color, request.brightness, request.fade)
     pattern = requested_pattern(
         known, request.pattern, request.keyframes, request.color, request.period, request.progress
     )
@@ -75,13 +74,13 @@ def frame_of(request: Request) -> dict[str, Solid]:
     lights, keyframes = request.lights, request.keyframes
     if len(lights) != len(keyframes) or any(k.fade or k.hold for k in keyframes):
         return {}
-    brightness = share(request.brightness, 'brightness')
-    colors = (Solid(checked_color(k.color), brightness) for k in keyframes)
+    colors = (checked_solid(k.color, request.brightness) for k in keyframes)
     return dict(zip(lights, colors, strict=True))
 
 
-def checked_color(color: Rgb) -> Rgb:
-    return share(color[0], 'red'), share(color[1], 'green'), share(color[2], 'blue')
+def checked_solid(color: Rgb, brightness: float, fade: float = 0.0) -> Solid:
+    color = share(color[0], 'red'), share(color[1], 'green'), share(color[2], 'blue')
+    return Solid(color, share(brightness, 'brightness'), seconds(fade, 'fade'))
 
 
 def dim_factor(value: object) -> float:

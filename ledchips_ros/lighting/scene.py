@@ -1,7 +1,7 @@
 """From the winning claims to the level of every output at a given time."""
 
 import math
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Set
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import accumulate, chain
@@ -78,10 +78,12 @@ class Scene:
             jump = now - self._now
             self._fades = {k: f._replace(began=f.began + jump) for k, f in self._fades.items()}
         self._now = now
-        if winners == self.winners and tone == self.tone:
+        retoned: Set[str] = frozenset()
+        if tone is not self.tone:
+            earlier, self.tone = self.tone, tone
+            retoned = {x for x in winners if _tone_of(x, earlier) != _tone_of(x, tone)}
+        if winners == self.winners and not retoned:
             return False
-        earlier, self.tone = self.tone, tone
-        retoned = {light for light in winners if _tone_of(light, earlier) != _tone_of(light, tone)}
         for light, claim in winners.items():
             look = claim.look if claim else None
             if claim is not self.winners[light]:
@@ -103,9 +105,8 @@ class Scene:
     def steady_levels(self, light: str, color: Rgb, brightness: float) -> Levels:
         """Return the levels that a colour has on a light now."""
         count, tone = len(self.lights[light]), self.tone
-        return self._dimmed(
-            light, to_levels(color, count, brightness * tone.brightness, tone.gamma)
-        )
+        levels = to_levels(color, count, brightness * tone.brightness, tone.gamma)
+        return self._dimmed(light, levels) if tone.dims else levels
 
     def _dimmed(self, light: str, levels: Levels) -> Levels:
         tone = self.tone
@@ -114,7 +115,7 @@ class Scene:
         lowest = tuple(tone.lowest[output] for output in self.lights[light])
         return dimmed(levels, tone.dims[light] ** tone.gamma, lowest)
 
-    def _assign_shows(self, retoned: set[str]) -> None:
+    def _assign_shows(self, retoned: Set[str]) -> None:
         earlier, self.shows = self.shows, {}
         for light, claim in self.winners.items():
             if claim is None or isinstance(claim.look, Solid):

@@ -3,10 +3,11 @@
 from std_msgs.msg import ColorRGBA
 
 from ledchips_ros.errors import InputError
-from ledchips_ros.lighting.claims import Claim
-from ledchips_ros.lighting.requests import Request
+from ledchips_ros.lighting.claims import Claim, Terms
+from ledchips_ros.lighting.requests import Request, checked_solid
+from ledchips_ros.msg import Color, Dim, Pattern
 from ledchips_ros.nodes.chip.core import ChipCore
-from ledchips_ros.nodes.clients.messages import TOPICS, Command, request_in
+from ledchips_ros.nodes.clients.messages import Command, request_in
 from ledchips_ros.nodes.inbox import Inbox
 from ledchips_ros.srv import SetPattern
 
@@ -17,10 +18,20 @@ class Commands:
         self._store = node.store
         self._wake = node.worker.wake
         self._refuse = node.reports.refuse
-        for kind, topic in TOPICS.items():
-            Inbox(node, kind, f'~/{topic}', self._take, self._refuse)
+        Inbox(node, Color, '~/color', self._take_color, self._refuse)
+        Inbox(node, Pattern, '~/pattern', self._take, self._refuse)
+        Inbox(node, Dim, '~/dim', self._take, self._refuse)
         Inbox(node, ColorRGBA, '~/rgba', self._take, self._refuse, depth=1)
         node.serve(SetPattern, '~/set_pattern', self._set_pattern, needs_chip=False)
+
+    def _take_color(self, m: Color) -> None:
+        """Plain colours may come as a fast stream, so they take the shortest way."""
+        if m.release or m.header.frame_id:
+            self._take(m)
+        else:
+            look = checked_solid((m.red, m.green, m.blue), m.brightness, m.fade)
+            self._store.claim(look, m.light, Terms(m.source, m.priority, m.timeout))
+            self._wake()
 
     def _take(self, message: Command | ColorRGBA) -> None:
         command = request_in(message)
