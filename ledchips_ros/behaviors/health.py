@@ -156,9 +156,10 @@ class Health:
         light = heard.lights[slot.light]
         held = light.dims if slot.dim else light.claims
         full = len(held) >= MAX_CLAIMS and held[-1].priority >= want.request.terms.priority
-        if slot in want.confirmed and (slot.dim or held[0].source == slot.source):
+        confirmed = bool(held) and slot in want.confirmed  # a new report may not be compared yet
+        if confirmed and (slot.dim or held[0].source == slot.source):
             return Standing(Outcome.SHOWS)
-        if slot in want.confirmed or (full and held[0].priority > want.request.terms.priority):
+        if confirmed or (full and held[0].priority > want.request.terms.priority):
             first = held[0]
             reason = f'it waits behind {first.source or "anonymous"}, of priority {first.priority}'
             return Standing(Outcome.WAITS, reason)

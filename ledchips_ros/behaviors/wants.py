@@ -96,6 +96,7 @@ class Wants:
 
     def add(self, want: Want, routes: dict[ClaimSlot, Route]) -> None:
         want.routes = {slot: route for slot, route in routes.items() if slot not in want.lost}
+        want.confirmed = {s: run for s, run in want.confirmed.items() if s in want.routes}
         for slot in want.routes:
             self.vacate(slot)
             self._by_chip.setdefault(slot.chip, {})[slot] = want

@@ -42,7 +42,7 @@ def marked(ticket: str, mark: Mark) -> str:
 
 def marks(ticket: str) -> list[Mark]:
     """Return the marks on a ticket. The first is that of the sender who wants the claim."""
-    parts = (word.split('#') for word in ticket.split(' ')[1:])
+    parts = (word.split('#') for word in ticket[:MAX_LENGTH].split(' ')[1:])
     return [Mark(p[0], p[1], int(p[2])) for p in parts if len(p) == 3 and p[2].isdecimal()]
 
 

@@ -122,3 +122,12 @@ def test_a_source_counts_only_in_the_nodes_own_entry(tmp_path):
         'a': '',
         'b': 'trailer',
     }
+
+
+def test_the_health_can_be_read_while_a_report_is_being_taken():
+    car, seen = Car(), []
+    car.ask(turn=Turn.LEFT)
+    car.report('b', left=car.last_claim())
+    car.vehicle.on_change = lambda: seen.append(car.sender.health.trouble())
+    car.report('b', head=[HeldClaim('odd', 1, ticket='ledchips /signals#new#' + '9' * 5000)])
+    assert seen and not seen[-1].errors
