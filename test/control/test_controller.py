@@ -238,6 +238,21 @@ def test_a_chip_that_is_absent_at_start_is_a_fault_and_then_lights():
     assert (bench.faults(), bench.chip.outputs['R']) == ([], (1, 5))
 
 
+def test_a_chip_does_not_light_until_its_settings_have_read_back(monkeypatch):
+    bench = make(start=False, current_ma=5)
+    model, write = bench.chip.model, bench.chip.model.write
+
+    def lose_the_current(address, data):
+        write(address, data)
+        model.registers.bytes[0x07] = 0xAF  # R_CURRENT keeps its 17.5 mA
+
+    monkeypatch.setattr(model, 'write', lose_the_current)
+    bench.store.accepting = True
+    bench.color('red')
+    bench.run(1)
+    assert (bench.faults(), bench.edges('R')) == (['BUS_ERROR'], [])
+
+
 def test_a_fault_is_counted_each_time_it_begins(bench):
     for _ in range(3):
         bench.chip.inject('power_cycle')

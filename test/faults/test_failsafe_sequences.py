@@ -72,5 +72,6 @@ def test_a_guarded_fade_beside_a_pattern_on_a_free_engine():
     FailsafeSequence('lp5562', 624).run()
 
 
+@pytest.mark.slow
 def test_the_failsafe_fires_in_a_silence_and_at_no_other_time():
     run_seeds(FailsafeSequence, 'lp5562')
