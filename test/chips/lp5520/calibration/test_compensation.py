@@ -162,8 +162,9 @@ def test_what_cannot_work_is_explained(tmp_path):
         driver.try_image(driver.layout.whole(bytes(128)))
 
 
-@pytest.mark.parametrize('levels', [(1.0, 0.1), (0.1, 1.0), (0.6, 0.25), (0.25, 0.6)])
+@pytest.mark.parametrize('levels', [(1.0, 0.6), (0.6, 1.0)])
 def test_a_step_of_brightness_never_overshoots(levels):
+    """Between these levels, the brightness code and the corrections move in opposite ways."""
     bench = calibrated()
     ends = []
     for level in levels:
