@@ -144,6 +144,7 @@ class Vehicle:
             run_together([self.front, self.rear], min(0.5, end - self.board.now))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('clock_error', [-0.07, 0.07])
 @pytest.mark.parametrize('asked', [{'turn': Turn.LEFT}, {'hazard': True}], ids=['turn', 'hazard'])
 def test_chips_flash_within_10_ms_of_each_other_for_minutes(clock_error, asked):

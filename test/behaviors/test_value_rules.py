@@ -266,6 +266,7 @@ KEYS |= {'field': FIELDS, 'progress': FIELDS}
 SETTINGS = st.lists(st.one_of(*(st.tuples(st.just(k), v) for k, v in KEYS.items())), max_size=3)
 
 
+@pytest.mark.slow
 @settings(derandomize=True, max_examples=500, deadline=None)
 @given(SETTINGS)
 def test_any_rule_is_refused_or_gives_a_verdict_on_any_message(pairs):

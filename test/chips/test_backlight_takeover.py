@@ -43,6 +43,7 @@ def light(pins):
     return {name: pin.duty * pin.current_ma for name, pin in pins.items()}
 
 
+@pytest.mark.slow
 @everywhere
 def test_taking_over_recognises_the_chip_and_does_not_flash(chip, bus):
     for seed in range(SEEDS):

@@ -48,6 +48,7 @@ def attempt(reader, file, data):
     return True
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('sample', sorted(CONFIG.glob('*.yaml')), ids=lambda file: file.name)
 def test_mutated_files(sample, tmp_path):
     reader = read_patterns if 'pattern' in sample.name else load_rig
@@ -63,6 +64,7 @@ def test_mutated_files(sample, tmp_path):
     assert not all(accepted)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('kind', TYPES)
 @settings(SEEDED, max_examples=150)
 @given(data=st.data())

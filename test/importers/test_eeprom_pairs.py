@@ -372,6 +372,7 @@ def test_a_request_is_read_like_a_file():
             read(wrong)
 
 
+@pytest.mark.slow
 def test_damaged_pairs_never_become_data():
     chance = random.Random(6)
     scraps = [*'{}[](),;:=#"\'$\\\n -', '/*', '0x', '#if 0\n', '#define A A A\n', '9' * 5000, '²']

@@ -152,6 +152,7 @@ def test_errors_give_the_line_and_the_cause(text, message):
         parse_program(text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('form', FORMATS)
 def test_damaged_text_is_read_or_refused_in_one_line(form):
     rng = random.Random(form)

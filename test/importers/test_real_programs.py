@@ -306,6 +306,7 @@ def test_a_refusal_names_the_form_or_the_fault(text, message):
         interpret(text)
 
 
+@pytest.mark.slow
 def test_damaged_files_are_read_or_refused_in_one_line():
     chance = random.Random(2)
     scraps = [*'{}[]():;,.#-=>$"\\\n 0x²', '/*', '#if 0\n', '#define FULL FULL(\n', '9' * 5000]

@@ -219,6 +219,7 @@ WORDS = st.sampled_from(['a/b', '/', 'a//b', 'a/b,c', '', 'progress', 'red', *KI
 SCALARS = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=8) | WORDS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('module', PAGES, ids=PAGES.values())
 @settings(derandomize=True, max_examples=200, deadline=None)
 @given(data=st.data())

@@ -146,6 +146,7 @@ VALUES = st.recursive(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=100, derandomize=True, deadline=None, database=None)
 @given(st.sampled_from(['IR', 'BRIGHT', 'SLOPE', 'CC_SW']), VALUES)
 def test_any_value_gives_a_table_or_a_message(name, value):

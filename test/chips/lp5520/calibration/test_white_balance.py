@@ -118,6 +118,7 @@ def test_the_chips_own_sensor_and_user_bytes_stay_unless_given(calibrate, tmp_pa
     assert [image.data[offset] for offset in (0x1E, 0x1F, 0x70, 0x5E)] == [0x23, 0x9F, 0xF1, 7]
 
 
+@pytest.mark.slow
 def test_the_plot(calibrate, tmp_path):
     calibrate(SAMPLE.read_text('utf-8'), '--plot', str(tmp_path / 'plot.png'))
     with Image.open(tmp_path / 'plot.png') as plot:
