@@ -1,5 +1,6 @@
 """The sequences of test_sequences.py, on an LP5562 with a failsafe."""
 
+import pytest
 from pytest import approx
 
 from faults.test_sequences import Sequence, excuse_the_unknowable, run_seeds

@@ -148,6 +148,7 @@ def test_a_bad_file_is_explained(text, complaint):
         parse_image(text.encode())
 
 
+@pytest.mark.slow
 def test_fuzz_gives_an_image_or_a_refusal():
     chance = random.Random(5)
     seeds = [*SPELLINGS, DEVICE_TREE, (FIXTURES / 'lp5520_v1.yaml').read_text('utf-8')]

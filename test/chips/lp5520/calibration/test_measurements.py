@@ -83,6 +83,7 @@ def test_any_table_in_any_dialect_reads_back():
         assert parse_measurements(text) == sorted((t, tuple(rest), ()) for t, *rest in rows)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings('error')
 def test_fuzz_gives_an_image_or_a_refusal():
     chance = random.Random(7)
