@@ -8,8 +8,8 @@ from ledchips_ros.nodes.base import to_stamp
 from support.scenarios import Scenario
 
 RING = '/**/ring: {ros__parameters: {type: lp55281, bus: 1}}\n'
-RIG = f"""{RING}
-/**/mast: {{ros__parameters: {{type: lp5562, bus: 1}}}}
+MAST = '/**/mast: {ros__parameters: {type: lp5562, bus: 1}}\n'
+RIG = f"""{RING}{MAST}
 /**/pair: {{ros__parameters: {{type: group, members: [ring/rgb3, ring/rgb4]}}}}
 /**/status:
   ros__parameters:
@@ -81,20 +81,25 @@ def test_the_highest_of_256_active_rules_shows_and_the_node_is_ok(processes):
 
 
 def test_delays_follow_simulated_time_and_a_stop_that_is_never_heard_is_reported(processes):
-    rules = ['late: {when: always, delay_on: 3600}', 'stop: {when: emergency_stop}']
+    rules = [
+        'idle: {when: always}',
+        'late: {when: always, delay_on: 3600, priority: 9}',
+        'stop: {when: emergency_stop}',
+    ]
     processes.write_rig(status_rig(rules))
     processes.simulator()
     processes.node('ring')
     processes.node('status', use_sim_time=True, lease=3600.0)
     with Scenario(processes.rig_file, processes.namespace) as probe:
-        seconds = iter(range(1, 10**6, 20))
+        probe.assert_owner('ring/rgb1', 'status/idle')  # with no clock yet
+        seconds = iter(range(100_000, 10**6, 20))
 
         def advance():
             probe.publish('/clock', Clock(clock=to_stamp(next(seconds))))
             return probe.state('ring/rgb1').source == 'status/late'
 
         probe.wait_until(advance, 'an hour of simulated time')
-        assert next(seconds) > 3600
+        assert next(seconds) > 103_600
         probe.publisher(Bool, 'emergency_stop')
         probe.assert_diagnostic('status', 'warn', 'has a publisher, but no message has come')
         probe.publish('emergency_stop', Bool(data=False))

@@ -2,6 +2,7 @@
 
 import math
 import posixpath
+from collections.abc import Callable
 from typing import Any
 
 from action_msgs.msg import GoalStatus, GoalStatusArray
@@ -16,7 +17,7 @@ from ledchips_ros.lighting.requests import by_node
 from ledchips_ros.nodes.base import diagnostic_topics, nanoseconds, own_level, sender_of
 from ledchips_ros.nodes.behaviors.base import BehaviorNode
 from ledchips_ros.nodes.behaviors.listener import LATCHED, Listener
-from ledchips_ros.nodes.timing import lease_time, ros_time
+from ledchips_ros.nodes.timing import ros_time
 
 DIAGNOSTICS_DEPTH = 200  # nodes that were started together all report at the same moment
 GRACE = 2  # seconds that a new publisher has to be heard
@@ -34,10 +35,17 @@ class Feed:
 
     _listener: Listener[Any]
 
-    def __init__(self, node: BehaviorNode, logic: StatusLogic, rule_input: RuleInput) -> None:
+    def __init__(
+        self,
+        node: BehaviorNode,
+        logic: StatusLogic,
+        rule_input: RuleInput,
+        now: Callable[[], float],
+    ) -> None:
         self._node = node
         self._logic = logic
         self._input = rule_input
+        self._now = now
         self._topic = rule_input.topic
         self._rules = logic.inputs[rule_input]
         self._published_for = 0
@@ -71,7 +79,7 @@ class Feed:
         return f'{self._listener.topic} has no publisher'
 
     def _pass_on(self, message: object) -> bool:
-        return self._logic.hear(self._input, message, lease_time(self._node))
+        return self._logic.hear(self._input, message, self._now())
 
 
 class DiagnosticsFeed(Feed):
@@ -112,12 +120,18 @@ class DiagnosticsFeed(Feed):
 class ActionFeed(Feed):
     """Reads an action's status topic, which has the same type for every action."""
 
-    def __init__(self, node: BehaviorNode, logic: StatusLogic, rule_input: RuleInput) -> None:
+    def __init__(
+        self,
+        node: BehaviorNode,
+        logic: StatusLogic,
+        rule_input: RuleInput,
+        now: Callable[[], float],
+    ) -> None:
         self._action = node.resolve_topic_name(rule_input.topic)
         self._known: set[bytes] = set()
         self._senders: set[bytes] | None = None
         """The publishers that the last message may have come from."""
-        super().__init__(node, logic, rule_input)
+        super().__init__(node, logic, rule_input, now)
 
     def look(self) -> None:
         """Notice that the server has gone, even if another has taken its place."""
@@ -155,6 +169,8 @@ class ActionFeed(Feed):
         )
 
 
-def feed_for(node: BehaviorNode, logic: StatusLogic, rule_input: RuleInput) -> Feed:
+def feed_for(
+    node: BehaviorNode, logic: StatusLogic, rule_input: RuleInput, now: Callable[[], float]
+) -> Feed:
     special = {DIAGNOSTICS: DiagnosticsFeed, GOALS: ActionFeed}
-    return special.get(rule_input.reads, Feed)(node, logic, rule_input)
+    return special.get(rule_input.reads, Feed)(node, logic, rule_input, now)

@@ -19,10 +19,11 @@ class StatusNode(BehaviorNode):
         self._logic = StatusLogic(self.values, self.values['source'] or self.get_name())
         self._wanted: list[Request] = []
         self.sender.watch(light for rule in self._logic.rules for light in rule.lights)
-        self._feeds = [feed_for(self, self._logic, each) for each in self._logic.inputs]
+        self._epoch = 0.0
+        self._feeds = [feed_for(self, self._logic, each, self._now) for each in self._logic.inputs]
 
     def update(self) -> None:
-        wanted = self._logic.requests(lease_time(self), ros_time(self))
+        wanted = self._logic.requests(self._now(), ros_time(self))
         if wanted != self._wanted:
             self._wanted = wanted
             with self.network:
@@ -37,9 +38,17 @@ class StatusNode(BehaviorNode):
     def look(self) -> None:
         for feed in self._feeds:
             feed.look()
+        if not self._epoch:  # with no /clock, the timer would never make the first decision
+            self.refresh()
 
     def warnings(self) -> list[str]:
         return self._logic.problems()
 
     def advice(self) -> list[str]:
         return [line for feed in self._feeds for line in feed.advice()]
+
+    def _now(self) -> float:
+        """Count from the first time that is not zero, so that the first /clock ends no delay."""
+        now = lease_time(self)
+        self._epoch = self._epoch or now
+        return now - self._epoch
