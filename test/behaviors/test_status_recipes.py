@@ -6,12 +6,13 @@ from pathlib import Path
 import pytest
 import yaml
 from diagnostic_msgs.msg import DiagnosticStatus
+from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Bool
 
 from ledchips_ros.behaviors.status.kinds.action import ActionGoal
 from ledchips_ros.behaviors.status.settings import rules_of
 from ledchips_ros.rig.file import load_rig
-from support.rules import rules
+from support.rules import Status, rules
 
 DOCS = Path(__file__).parents[2] / 'docs'
 TEXT = ''.join(page.read_text('utf-8') for page in sorted(DOCS.glob('status*.md')))
@@ -87,3 +88,25 @@ def test_the_top_level_state(recipe):
     levels = [DiagnosticStatus(level=bytes([n])) for n in (3, 2, 1, 0)]
     seen = [active(0, '/diagnostics_toplevel_state', level) for level in levels]
     assert (seen, active(5)) == ([['stale'], ['error'], ['warning'], []], ['stale'])
+
+
+def test_the_bumpers_keep_their_times():
+    entry = load_rig(DOCS.parent / 'config/robots/bumpers.yaml').entries[-1]
+    status = Status(checked=entry.values)
+
+    def plays(rule, times):
+        """Return the times at which the rule has a new request."""
+        seen = {}
+        for now in times:
+            status.at(now)
+            for request in status.requests:
+                if request.terms.source == f'status/{rule}' and request.node == 'front':
+                    seen.setdefault(request, now)
+        return list(seen.values())
+
+    status.hear('battery/battery_status', BatteryState(percentage=0.3, power_supply_status=2))
+    assert plays('low', range(100)) == [0, 30, 60, 90]
+    status.at(100)
+    status.hear('battery/battery_status', BatteryState(percentage=0.3, power_supply_status=1))
+    assert plays('charger_inserted', (100.2, 100.3, 101)) == [100.3]
+    assert plays('gauge', (102.4, 102.5, 200)) == [102.5]

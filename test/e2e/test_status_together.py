@@ -22,7 +22,7 @@ RIG = f"""{RING}{MAST}
       black: {{when: value, topic: mode, equals: 1, color: black, priority: 200}}
       blinking: {{when: value, topic: mode, equals: 2, pattern: blink, color: black, priority: 200}}
       fading: {{when: value, topic: mode, equals: 3, color: black, fade: 0.2, priority: 200}}
-      blue: {{when: value, topic: mode, equals: 4, color: blue, fade: 0.5, priority: 200}}
+      blue: {{when: value, topic: mode, equals: 4, color: blue, fade: 1.0, priority: 200}}
 """
 LIGHTS = ('ring/rgb1', 'ring/rgb2', 'mast/rgb', 'pair')
 

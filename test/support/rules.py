@@ -27,8 +27,8 @@ def condition(**settings):
 class Status:
     """Drives the logic as the node does: it asks for requests only when the logic says so."""
 
-    def __init__(self, lights=('ring/rgb1',), **by_name):
-        self.logic = StatusLogic(values(lights, **by_name), 'status')
+    def __init__(self, lights=('ring/rgb1',), checked=None, **by_name):
+        self.logic = StatusLogic(checked or values(lights, **by_name), 'status')
         self.now = 0.0
         self._decide()
 
