@@ -57,8 +57,9 @@ def test_markers_have_the_reported_colours_and_the_rigs_places(rig, processes):
 
 
 @pytest.mark.slow
-def test_set_suggests_the_nearest_light(rig):
-    status, output = run_ledchips('set', 'frnt/rgb', 'red', '--namespace', rig.rig.namespace)
+@pytest.mark.parametrize('words', ['set frnt/rgb red', 'why rgb'])
+def test_a_verb_suggests_the_nearest_light(rig, words):
+    status, output = run_ledchips(*words.split(), '--namespace', rig.rig.namespace)
     assert status == 1 and "did you mean 'front/rgb'?" in output
 
 

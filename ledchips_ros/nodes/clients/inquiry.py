@@ -6,8 +6,8 @@ from collections.abc import Callable
 from ledchips_ros.behaviors.explanation import Explanation, explain
 from ledchips_ros.behaviors.health import Outcome
 from ledchips_ros.behaviors.sender import Sender
-from ledchips_ros.errors import LedchipsError, nearest, printable
-from ledchips_ros.lighting.requests import Request, join_light, path_of
+from ledchips_ros.errors import LedchipsError, printable
+from ledchips_ros.lighting.requests import Request, join_light
 from ledchips_ros.nodes.clients.network import RosNetwork
 from ledchips_ros.nodes.clients.watch import WatchNode
 from ledchips_ros.nodes.stop import StopSignal
@@ -69,10 +69,7 @@ class Inquiry:
         return 'released'
 
     def _nearest(self, request: Request) -> str | None:
-        namespace, states = self._node.get_namespace(), self._node.states()
-        names = [path_of(namespace, node, light.name) for node in states for light in states[node]]
-        asked = join_light(request.node, request.lights[0])
-        return nearest(asked, [name for name in (*states, *names) if name != asked])
+        return self._node.sight().nearest(join_light(request.node, request.lights[0]).rstrip('/'))
 
     def _wait(self, condition: Callable[[], bool]) -> bool:
         deadline = time.monotonic() + self._patience

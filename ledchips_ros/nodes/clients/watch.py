@@ -11,7 +11,7 @@ from rclpy.qos import QoSProfile
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ledchips_ros.chips.findings import FaultCode
-from ledchips_ros.errors import suggest
+from ledchips_ros.errors import nearest, suggest
 from ledchips_ros.lighting.color import Rgb
 from ledchips_ros.lighting.requests import path_of
 from ledchips_ros.msg import Fault, FaultStatus, LightState, LightStates
@@ -52,14 +52,19 @@ class Sight(NamedTuple):
         """List the lights and groups."""
         return [*(light.name for light in self.lights), *(name for name, _ in self.groups)]
 
-    def hint(self, name: str) -> str:
-        """Point from a name that is not here to the nearest light, chip node or group that is."""
-        if not (names := self.names()):
-            return 'is the rig running in this ROS domain?'
+    def nearest(self, name: str) -> str | None:
+        """Return the light, chip node or group that a name most resembles, if it resembles any."""
+        known = [*self.names(), *(posixpath.dirname(light.name) for light in self.lights)]
         # A light whose node was left out, or a name that lacks its namespace.
-        endings = [known for known in names if known.casefold().endswith(f'/{name.casefold()}')]
-        nodes = [posixpath.dirname(light.name) for light in self.lights]
-        return suggest(endings[0] if endings else name, [*names, *nodes])
+        endings = [other for other in known if other.casefold().endswith(f'/{name.casefold()}')]
+        return endings[0] if endings else nearest(name, [x for x in known if x != name])
+
+    def hint(self, name: str) -> str:
+        """Help with a name that is not here."""
+        if not self.names():
+            return 'is the rig running in this ROS domain?'
+        near = self.nearest(name)
+        return f'did you mean {near!r}?' if near else suggest(name, self.names())
 
     def only(self, names: Sequence[str]) -> 'Sight':
         """Keep these lights, the lights of these nodes, and these groups with their members."""
