@@ -2,7 +2,11 @@
 
 import argparse
 import json
+import sys
+from collections.abc import Iterator
 
+from ledchips_ros import chips
+from ledchips_ros.errors import InputError
 from ledchips_ros.rig.json_schema import patterns_schema, rig_schema
 
 
@@ -11,5 +15,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    print(json.dumps(patterns_schema() if args.patterns else rig_schema(), indent=1))
+    schema = patterns_schema() if args.patterns else rig_schema(_usable_plugins())
+    print(json.dumps(schema, indent=1))
     return 0
+
+
+def _usable_plugins() -> Iterator[str]:
+    for name in chips.PLUGINS:
+        try:
+            chips.device_class(name)
+        except InputError as error:
+            print(f'warning: {error}', file=sys.stderr)
+        else:
+            yield name

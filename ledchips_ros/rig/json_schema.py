@@ -32,10 +32,10 @@ class _Definitions:
         return {'$ref': f'#/definitions/{key}'}
 
 
-def rig_schema() -> Json:
-    """Describe a parameter file in which any entry may be one of our nodes."""
+def rig_schema(plugins: Iterable[str] = ()) -> Json:
+    """Describe a parameter file in which any entry may be one of our nodes, or of these plugins."""
     definitions = _Definitions()
-    schemas = {name: node_type(name).schema for name in TYPES}
+    schemas = {name: node_type(name).schema for name in (*TYPES, *plugins)}
     cases = [_case(name, schema, definitions) for name, schema in schemas.items()]
     choices = f'Choose from {", ".join(schemas)}.'
     known_type = {'pattern': spelling(schemas), 'patternErrorMessage': choices}

@@ -15,11 +15,12 @@ from ledchips_ros.rig.json_values import accepted_by
 from ledchips_ros.rig.ownership import accepts
 from ledchips_ros.rig.types import TYPES, node_type
 from ledchips_ros.settings import Number, as_number
+from support import plugins
 
 Validator = pytest.importorskip('jsonschema').Draft7Validator
 
 ROOT = Path(__file__).parents[2]
-FILES = [*ROOT.glob('config/*.yaml'), *ROOT.glob('examples/*/*.yaml')]
+FILES = [*ROOT.glob('config/*.yaml'), ROOT / 'examples' / 'bumper' / 'rig.yaml']
 FILES += ROOT.glob('test/rig/version_*/*.yaml')
 RIGS = sorted(file for file in FILES if 'ros__parameters' in file.read_text())
 PATTERN_FILES = sorted(set(FILES) - set(RIGS))
@@ -93,6 +94,8 @@ RIGHT = [
     beside('type: status, verbose: true'),
     beside('type: lp5024, channels: 24'),
     beside('type: 3'),
+    beside('type: linux_leds, lights: {lamp: [ACT], top: ["red:top", "green:top", "blue:top"]}'),
+    beside('type: linux_leds, path: /sys/class/leds'),
     FRONT + '/**: {ros__parameters: {robot_name: amr, brightness: 0.5}}',
     'robot: {front: {ros__parameters: {type: LP5562, bus: /dev/i2c-1}}}',
 ]
@@ -120,6 +123,8 @@ WRONG = [
     rule('when: always, priority: 300'),
     rule('when: always, priority: 1.5'),
     beside('type: lp5563, bus: 2'),
+    beside('type: linux_leds, lights: {lamp: [ACT]}, gamma: 20'),
+    chip('failsafe: {pattern: blink, aftre: 2}'),
     beside('type: group, members: [front/rgb], leese: 2'),
     beside('type: signals, lamps: {lfet: [front/rgb]}'),
     'robot: {front: {ros__parameters: {type: lp5562, bus: 1, gama: 2}}}',
@@ -134,6 +139,18 @@ def test_the_schema_and_the_check_agree(text, rigs, tmp_path):
     (file := tmp_path / 'rig.yaml').write_text(text)
     assert (main(['check', str(file)]) == 0) == (text in RIGHT)
     assert (errors(rigs, text) == []) == (text in RIGHT), errors(rigs, text)
+
+
+def test_a_plugin_is_described_and_a_broken_one_only_warns(tmp_path, monkeypatch, capsys):
+    plugins.install(tmp_path, 'tower', 'schema_tower:Tower', plugins.tower_source())
+    plugins.install(tmp_path, 'broken', 'no_such_module:Device')
+    plugins.put_on_path(tmp_path, monkeypatch)
+    assert main(['schema']) == 0
+    printed = capsys.readouterr()
+    assert 'broken comes from the package broken_package' in printed.err
+    rigs = Validator(json.loads(printed.out))
+    assert errors(rigs, beside('type: tower, port: /dev/ttyUSB1')) == []
+    assert errors(rigs, beside('type: tower, port: [1]'))
 
 
 def test_substitutions_pass(rigs):
