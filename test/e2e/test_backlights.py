@@ -50,6 +50,19 @@ def begin_commit(rig, node, data):
     return client.call_async(WriteEeprom.Request(data=list(data), commit=True))
 
 
+def test_the_advice_about_vsync_leaves_the_diagnostic_ok(rig):
+    def advised():
+        status = rig.assert_diagnostic('panel', 'ok')
+        return any('enable_low_when_off' in pair.value for pair in status.values)
+
+    assert rig.set_parameter('panel', 'vsync.enable', True).successful
+    rig.wait_until(advised)
+    assert rig.set_parameter('panel', 'enable_low_when_off', True).successful
+    rig.assert_diagnostic('panel', 'warn', 'no effect without enable_pin')
+    assert rig.set_parameter('panel', 'enable_low_when_off', False).successful
+    rig.assert_diagnostic('panel', 'ok')
+
+
 def test_both_light_and_take_parameters(rig):
     rig.color('panel/', 0.5, 0.5, 0.5)
     rig.color('display/', 1, 0.5, 0)
