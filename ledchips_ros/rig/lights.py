@@ -26,7 +26,7 @@ def _mark_groups(entry: Entry, entries: Sequence[Entry]) -> Entry:
 
     The node that gets these settings has no rig in which to look the names up.
     """
-    remote = {posixpath.join(entry.namespace, name) for name in entry.values['remote_nodes']}
+    remote = _remote_nodes(entry)
     nodes = {node.path: node for node in entries}
 
     def marked(path: str) -> str:
@@ -66,6 +66,10 @@ def with_groups_settled(rig: Rig) -> Rig:
     )
 
 
+def _remote_nodes(entry: Entry) -> set[str]:
+    return {posixpath.join(entry.namespace, name) for name in entry.values['remote_nodes']}
+
+
 def _named_lights(entry: Entry) -> dict[str, list[str]]:
     """Return the settings of a node that are lists of lights."""
     schema = node_type(entry.type).schema
@@ -87,11 +91,12 @@ class RigLights(NamedTuple):
         found = {}
         for path in paths:
             name, light = split_light(path)
+            full = posixpath.join(entry.namespace, name)
             try:
-                if node := known.get(posixpath.join(entry.namespace, name)):
+                if node := known.get(full):
                     _check_light(node, name, light)
                     found[seen_from(entry.namespace, node.path)] = node.values
-                elif rig.chips and name not in entry.values['remote_nodes']:
+                elif rig.chips and full not in _remote_nodes(entry):
                     raise InputError(_unknown(name, light, entry, rig))
             except InputError as error:
                 raise SettingError(key, str(error)) from None

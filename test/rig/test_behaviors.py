@@ -147,6 +147,7 @@ def test_a_mistake_gets_the_key_and_the_fix(load, text, message):
 
 def test_lights_of_other_rigs_are_not_checked(load):
     assert load(behavior('signals', 'lamps: {left: rear/rgb}, remote_nodes: [rear]')).entries
+    assert load(behavior('signals', 'lamps: {left: rear/rgb}, remote_nodes: [/rear]')).entries
     assert load(behavior('signals', 'lamps: {left: rear/rgb}').removeprefix(FRONT)).entries
 
 
