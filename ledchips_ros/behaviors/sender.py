@@ -107,6 +107,7 @@ class Sender:
             self._send_release(want, slots, request)
             for slot in slots:
                 self.wants.vacate(slot)
+        self.wants.note_ended(request, next(self._serials))
         while len(self._releases) > MAX_RELEASES:
             del self._releases[next(iter(self._releases))]
 

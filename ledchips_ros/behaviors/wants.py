@@ -6,7 +6,10 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ledchips_ros.behaviors.directory import Directory
+from ledchips_ros.lighting.claims import Terms
 from ledchips_ros.lighting.requests import ALL, Request, join_light, light_key, seen_from
+
+MAX_ENDED = 256
 
 
 class ClaimSlot(NamedTuple):
@@ -71,6 +74,8 @@ class Wants:
         self._directory = directory
         self.by_serial: dict[int, Want] = {}
         self._by_chip: dict[str, dict[ClaimSlot, Want]] = {}
+        self._ended: dict[Request, int] = {}
+        """The names that were last given up, and the serial up to which that counts."""
 
     def __iter__(self) -> Iterator[Want]:
         """Go through the wants, oldest first. They may be changed meanwhile."""
@@ -115,9 +120,21 @@ class Wants:
     def remove(self, want: Want) -> None:
         for slot in list(want.routes):
             self.vacate(slot)
+        self.note_ended(want.request, want.serial)
+
+    def note_ended(self, request: Request, serial: int) -> None:
+        """Keep these lights from older wants, which may yet prove to share them through a group."""
+        names = Request(request.node, request.lights, Terms(request.terms.source), dim=request.dim)
+        self._ended[names] = max(serial, self._ended.pop(names, 0))
+        if len(self._ended) > MAX_ENDED:
+            del self._ended[next(iter(self._ended))]
 
     def rearrange(self) -> None:
         """Work out every want's lights again, since a name now stands for others."""
         earlier, self.by_serial, self._by_chip = self.by_serial, {}, {}
         for want in earlier.values():
             self.add(want, self.routes_of(want.request))
+        for names, serial in self._ended.items():
+            for slot in self.routes_of(names):
+                if (holder := self.at(slot)) and holder.serial < serial:
+                    self.vacate(slot)

@@ -4,6 +4,7 @@ import posixpath
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from ledchips_ros.errors import InputError, check_name, quote
 from ledchips_ros.lighting.claims import DimLook, Play, Solid, Terms
@@ -110,6 +111,7 @@ def namespace_name(name: str) -> str:
     return name if name in ('', '/') else ros_name(name.removesuffix('/'), 'namespace')
 
 
+@lru_cache(maxsize=4 * MAX_MEMBERS)
 def split_light(path: str) -> tuple[str, str]:
     """Split `front/rgb` into the node `front` and its light `rgb`.
 

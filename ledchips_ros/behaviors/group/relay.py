@@ -156,12 +156,12 @@ class GroupRelay(Sender):
         vanished: bool,
     ) -> bool:
         asked = self._clock() - want.asked_at
-        if end:
-            ended = end.reason in (EndReason.RELEASED, EndReason.REPLACED) and end.age <= asked
+        if end and end.reason in (EndReason.RELEASED, EndReason.REPLACED):
+            ended = end.age <= asked
         elif claim and self._own_serial(claim.ticket) is None:
             ended = claim.age < asked
         else:
-            ended = vanished and asked > MEMORY  # and so has the chip node's memory of why
+            ended = vanished and not end and asked > MEMORY  # as has the chip node's memory of why
         if ended:
             self._rows[slot.dim].forget(self._own_name(want.routes[slot].path), slot.source)
         return ended
