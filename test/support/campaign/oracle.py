@@ -109,9 +109,10 @@ class Ledger:
         self.moving = set()  # the slots for which a command may still be on its way
 
     def want(self, sender, wishes):
+        """A wish of None is for a slot that the sender empties of what its earlier runs left."""
         before, recent = self.wanted.get(sender, {}), self.recent.setdefault(sender, {})
         for slot in {*before, *wishes}:
-            if before.get(slot) != wishes.get(slot):
+            if before.get(slot, ()) != wishes.get(slot, ()):
                 recent.setdefault(slot, set(self.left[slot])).add(_lasting(wishes.get(slot)))
                 self.moving.add(slot)
         self.wanted[sender] = dict(wishes)
@@ -127,22 +128,28 @@ class Ledger:
         for recent in self.recent.values():
             recent.get(slot, set()).add(wish)
 
+    def put(self, slot, wish):
+        """A plain publisher has filled or emptied a slot."""
+        if slot not in self.moving:
+            self.left[slot] = {old for old in self.left[slot] if old and old.relayed}
+        self.doubt(slot, wish)
+
     def wiped(self, lights):
         """A chip node has restarted, or was cleaned up."""
         for slot in [slot for slot in self.slots() if slot.light in lights]:
-            if slot not in self.moving:
-                self.left[slot] = {wish for wish in self.left[slot] if wish and wish.relayed}
-            self.doubt(slot)
+            self.put(slot, None)
 
-    def settled(self):
-        self.moving.clear()
+    def settled(self, disabled):
+        """Every command has had its effect, except on the lights that take no claim."""
+        self.moving = {slot for slot in self.moving if slot.light in disabled}
         for sender, wishes in self.wanted.items():
-            for slot, recent in self.recent[sender].items():
+            recent = self.recent[sender]
+            for slot in [slot for slot in recent if slot.light not in disabled]:
                 if slot in wishes:
-                    self.left[slot] = {None}
-                elif None in recent:
+                    self.left[slot], recent[slot] = {None}, {_lasting(wishes[slot])}
+                else:
                     self.left[slot].add(None)
-            self.recent[sender] = {slot: {_lasting(wish)} for slot, wish in wishes.items()}
+                    del recent[slot]
 
     def slots(self):
         return {*self.left, *(slot for recent in self.recent.values() for slot in recent)}
