@@ -35,7 +35,7 @@ def test_a_page_that_an_earlier_release_generated_is_written_anew():
 
 
 def test_the_interfaces_page_has_every_common_parameter_and_type():
-    text = (ROOT / 'docs' / 'interfaces.md').read_text('utf-8')
+    text = (ROOT / 'docs' / 'nodes' / 'chip.md').read_text('utf-8')
     settings = common_settings(chips.driver_class('lp8545').CHIP)
     names = [setting.name.replace('s.*', 's.<light>') for setting in settings]
     names[names.index('model_answers.<light>')] = 'model_answers.<question>'

@@ -41,7 +41,7 @@ takes the first answer, unless the rig chooses another with `model_answers.<ques
 
 ## Parameters
 
-The node has these parameters and [those of every chip](../interfaces.md#parameters).
+The node has these parameters and [those of every chip](../nodes/chip.md#parameters).
 A register setting with no default keeps what the chip holds until you set it.
 
 {parameters}

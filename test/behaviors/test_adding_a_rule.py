@@ -1,4 +1,4 @@
-"""The listing of docs/adding-a-rule.md, as the one new file in a copy of the package."""
+"""The listing of adding-a-rule.md, as the one new file in a copy of the package."""
 
 import re
 import shutil
@@ -8,7 +8,7 @@ from pathlib import Path
 
 import ledchips_ros
 
-PAGE = Path(__file__).parents[2] / 'docs' / 'adding-a-rule.md'
+PAGE = Path(__file__).parents[2] / 'docs' / 'development' / 'adding-a-rule.md'
 
 IN_THE_COPY = """
 import time

@@ -15,7 +15,7 @@ from ledchips_ros.rig.file import load_rig
 from support.rules import Status, rules
 
 DOCS = Path(__file__).parents[2] / 'docs'
-TEXT = ''.join(page.read_text('utf-8') for page in sorted(DOCS.glob('status*.md')))
+TEXT = ''.join(page.read_text('utf-8') for page in sorted(DOCS.rglob('status*.md')))
 EXAMPLES = re.findall(r'```yaml\n(.*?)```', TEXT, re.DOTALL)
 
 

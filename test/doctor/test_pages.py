@@ -10,8 +10,11 @@ from support.doctor import Surgery
 
 DOCS = Path(__file__).parents[2] / 'docs'
 START, REFERENCE = (
-    (DOCS / name).read_text('utf-8') for name in ('getting-started.md', 'doctor.md')
+    (DOCS / name).read_text('utf-8') for name in ('how-to/new-board.md', 'reference/doctor.md')
 )
+
+
+START = START.partition('## A board with')[2]
 
 
 def blocks(kind, page):

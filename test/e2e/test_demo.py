@@ -90,7 +90,7 @@ def test_the_example_passes_without_launch_too(processes):
 
 
 def test_the_docs_show_the_example_as_it_is():
-    page = (ROOT / 'docs' / 'testing.md').read_text('utf-8')
+    page = (ROOT / 'docs' / 'tutorials' / 'testing.md').read_text('utf-8')
     for file in (EXAMPLE, EXAMPLE.with_name('bumper_light.py')):
         assert f'```python\n{file.read_text("utf-8")}```' in page
     assert len(EXAMPLE.read_text('utf-8').splitlines()) < 30

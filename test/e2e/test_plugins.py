@@ -1,4 +1,4 @@
-"""The example package, installed, and the device that docs/adding-a-chip.md lists."""
+"""The example package, installed, and the device that docs/development/adding-a-chip.md lists."""
 
 import os
 import re

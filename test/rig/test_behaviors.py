@@ -23,7 +23,7 @@ from ledchips_ros.rig.file import load_rig
 from ledchips_ros.rig.lights import members_of
 
 ROOT = Path(__file__).parents[2]
-PAGES = {signals: 'signals.md', status: 'status.md', group: 'groups.md'}
+PAGES = {signals: 'signals.md', status: 'status.md', group: 'group.md'}
 FRONT = '/**/front: {ros__parameters: {type: lp5562, bus: 1}}\n'
 
 
@@ -63,7 +63,7 @@ def test_the_demo_has_all_five_chips():
 
 @pytest.mark.parametrize('module', PAGES, ids=PAGES.values())
 def test_the_page_has_every_parameter(module):
-    page = (ROOT / 'docs' / PAGES[module]).read_text('utf-8')
+    page = (ROOT / 'docs' / 'nodes' / PAGES[module]).read_text('utf-8')
     names = [setting.name.removeprefix('rules.*.') for setting in module.SCHEMA]
     names += KINDS if module is status else []
     assert [name for name in names if name != 'type' and f'`{name}`' not in page] == []

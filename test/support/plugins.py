@@ -10,7 +10,7 @@ from ledchips_ros import chips
 from ledchips_ros.control.config import chip_schema
 
 EXAMPLE = Path(__file__).parents[2] / 'examples' / 'lp9000'
-PAGE = Path(__file__).parents[2] / 'docs' / 'adding-a-chip.md'
+PAGE = Path(__file__).parents[2] / 'docs' / 'development' / 'adding-a-chip.md'
 
 
 def install_example(folder):
@@ -33,7 +33,7 @@ def install(site, name, target, source=None):
 
 
 def tower_source():
-    """Return the device that docs/adding-a-chip.md lists."""
+    """Return the device that docs/development/adding-a-chip.md lists."""
     listings = [part.partition('```')[0] for part in PAGE.read_text('utf-8').split('```python\n')]
     return next(listing for listing in listings if 'class Tower(' in listing)
 

@@ -1,4 +1,4 @@
-"""Turns a track into engine programs that keep its timing. docs/programs.md gives the bounds."""
+"""Turns a track into engine programs, within the bounds of docs/reference/programs.md."""
 
 from dataclasses import dataclass
 from functools import lru_cache
