@@ -49,6 +49,7 @@ class Feed:
         self._topic = rule_input.topic
         self._rules = logic.inputs[rule_input]
         self._published_for = 0
+        """The seconds for which the topic has had a publisher."""
         self._listen()
 
     def look(self) -> None:
