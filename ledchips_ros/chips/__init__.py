@@ -24,6 +24,8 @@ def _plugin_problem(name: str, kind: object) -> str:
     from ledchips_ros.chips.device import LightDevice
     from ledchips_ros.chips.driver import Driver
 
+    if name in ('chip', 'demo', 'plugin', 'simulator'):
+        return 'that name belongs to one of our own nodes'
     if not (isinstance(kind, type) and LightDevice in kind.__mro__):
         return 'it is no subclass of LightDevice or Driver'
     if inspect.isabstract(kind):

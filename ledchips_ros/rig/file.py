@@ -55,13 +55,12 @@ def load_rig(
             raise InputError(f'it is empty; give a node name, and under it "{PARAMETERS}:"')
     entries: list[Entry] = []
     warnings: list[str] = []
-    foreign: dict[str, str] = {}  # why entries were passed over, which may explain a refusal
+    foreign: list[str] = []  # why entries were passed over, which may explain a refusal
     users: dict[str, list[Entry]] = {section.key: [] for section in sections}
     for section in sections:
         with _blamed(file, section.key), newer_types.passed_over_if_unfit(section, foreign):
             if (kind := newer_types.type_of(section) or ownership.type_of(section)) is None:
-                if warning := newer_types.warning_about(section):
-                    foreign[section.key] = warning
+                foreign += newer_types.warnings_about(section)
                 continue
             paths = _paths(section, root)
             used = [s for s in sections if s is section or _applies(s, paths)]
@@ -73,19 +72,16 @@ def load_rig(
                 users[each.key].append(entry)
     for section in sections:
         with _blamed(file, section.key):
-            if section.key not in foreign:
-                warnings += _review(section, users[section.key], entries)
+            warnings += _review(section, users[section.key], entries)
     if not entries:
-        with _blamed(file, notes=foreign.values()):
+        with _blamed(file, notes=foreign):
             raise InputError(f'it starts no node; give an entry a type ({", ".join(TYPES)})')
     rig = Rig(path, with_groups_marked(entries))
     for index, entry in enumerate(rig.entries):
-        with _blamed(file, entry.key, foreign.values()):
+        with _blamed(file, entry.key, foreign):
             check_wiring(entry, entries[:index])
             node_type(entry.type).check_in_rig(entry.values, RigLights(entry, rig))
-    return replace(
-        with_groups_settled(rig), warnings=tuple(dict.fromkeys([*foreign.values(), *warnings]))
-    )
+    return replace(with_groups_settled(rig), warnings=tuple(dict.fromkeys([*warnings, *foreign])))
 
 
 @contextmanager

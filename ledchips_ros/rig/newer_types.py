@@ -23,7 +23,7 @@ def type_of(section: Section) -> str | None:
 
 
 @contextmanager
-def passed_over_if_unfit(section: Section, warnings: dict[str, str]) -> Iterator[None]:
+def passed_over_if_unfit(section: Section, warnings: list[str]) -> Iterator[None]:
     """Turn a refusal into a warning, unless the section is plainly meant for us."""
     kind = type_of(section)
     try:
@@ -31,36 +31,39 @@ def passed_over_if_unfit(section: Section, warnings: dict[str, str]) -> Iterator
     except InputError as error:
         if not kind or _is_like_a_chip(section, kind) or ownership.is_telling(_others(section)):
             raise
-        warnings[section.key] = _about(
-            section, f'has the type {kind} but does not suit it ({error})'
-        )
+        warnings.append(_about(section, f'has the type {kind} but does not suit it ({error})'))
 
 
-def warning_about(section: Section) -> str:
+def warnings_about(section: Section) -> Iterator[str]:
     """Warn of a section that starts no node, although its type suggests that it should."""
-    given, others = ownership.given_type(section), _others(section)
-    if not given or given in ownership.FIRST_TYPES or section.shared:
-        return ''
+    given, others = _foreign_type(section), _others(section)
     if kind := _named(section):
         stray = _strays(section, kind)[0]
         hint = suggest(stray, [setting.name for setting in node_type(kind).schema])
-        problem = f'has the type {kind}, which has no parameter {stray[:80]} ({hint})'
-        return _about(section, problem)
-    has_lights = any(name.startswith('lights.') for name in others)
-    if 'bus' not in others and not has_lights:
+        yield _about(section, f'has the type {kind}, which has no parameter {stray[:80]} ({hint})')
+    elif given and any(name == 'bus' or name.startswith('lights.') for name in others):
+        near = nearest(given, (*TYPES, *chips.PLUGINS))
+        hint = f'did you mean {near!r}?' if near else 'if a plugin has it, install that'
+        yield _about(section, f'has the unknown type {quote(given)} ({hint})')
+
+
+def _foreign_type(section: Section) -> str:
+    """Return the type of a node's entry, unless it is one of our first types or cannot be read."""
+    key = ownership.type_key(section)
+    if key is None or section.shared:
         return ''
-    near = nearest(given, (*TYPES, *chips.PLUGINS))
-    hint = f'did you mean {near!r}?' if near else 'if a plugin has it, install that package'
-    return _about(section, f'has the unknown type {quote(given)} ({hint})')
+    try:
+        given = str(section.value(key).yaml).strip()
+    except InputError:
+        return ''
+    return '' if given.lower() in ownership.FIRST_TYPES else given
 
 
 def _named(section: Section) -> str | None:
-    """Plugins are searched only for a name that is none of ours."""
-    given = ownership.given_type(section)
-    if not given or given in ownership.FIRST_TYPES or section.shared:
-        return None
-    if given in chips.DEVICES:
-        return given
+    """Return the newer type that a section names. Plugins are searched only if it is not ours."""
+    given = _foreign_type(section).lower()
+    if not given or given in chips.DEVICES:
+        return given or None
     return next((name for name in chips.PLUGINS if name.lower() == given), None)
 
 

@@ -51,11 +51,6 @@ def type_key(section: Section) -> str | None:
     return next((name for name in section.given if name.lower() == 'type'), None)
 
 
-def given_type(section: Section) -> str:
-    """Return the section's `type` in lower case, or nothing if it has none that can be read."""
-    return _text(section, key) if (key := type_key(section)) else ''
-
-
 def kind_of(schema: Schema, name: str) -> Kind | None:
     """Return what a parameter accepts, or None if the schema has no such parameter."""
     if found := schema.find(name):

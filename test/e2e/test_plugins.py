@@ -42,7 +42,7 @@ def test_check_and_the_doctor_know_the_example_and_load_no_ros(tmp_path):
         "assert main(['check', rig]) == main(['doctor', rig, '--sim', '--light']) == 0\n"
         "assert 'rclpy' not in sys.modules"
     )
-    printed = python_in(tmp_path, '-c', code, str(EXAMPLE / 'rig.yaml'))
+    printed = python_in(tmp_path, '-c', code, str(EXAMPLE / 'config/rig.yaml'))
     for expected in (
         '/eyes: lp9000 at /dev/i2c-1 address 0x40',
         'pass +identity +it answers like an LP9000',
@@ -54,7 +54,7 @@ def test_check_and_the_doctor_know_the_example_and_load_no_ros(tmp_path):
 
 
 def test_plugins_light_in_processes_of_their_own(processes):
-    processes.write_rig((EXAMPLE / 'rig.yaml').read_text() + MORE)
+    processes.write_rig((EXAMPLE / 'config/rig.yaml').read_text() + MORE)
     processes.start_all()
     with Scenario(processes.rig_file, processes.namespace) as rig:
         rig.color('all/', 1.0, 1.0, 1.0)

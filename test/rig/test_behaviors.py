@@ -29,7 +29,7 @@ FRONT = '/**/front: {ros__parameters: {type: lp5562, bus: 1}}\n'
 
 def shown_rigs():
     for file in sorted([*ROOT.glob('config/**/*.yaml'), *ROOT.glob('examples/*/*.yaml')]):
-        if 'ros__parameters' in file.read_text('utf-8') and file.parent.name != 'lp9000':  # plugin
+        if 'ros__parameters' in file.read_text('utf-8'):
             yield pytest.param(file, id=file.name)
     for page in [*ROOT.glob('README.md'), *sorted(ROOT.glob('docs/**/*.md'))]:
         blocks = re.findall(r'```ya?ml\n(.*?)```', page.read_text('utf-8'), re.DOTALL)

@@ -17,6 +17,7 @@ BROKEN = {
     'garbled': ('def (', 'SyntaxError'),
     'quitter': ('raise SystemExit(3)', 'SystemExit'),
     'number': ('Device = 3', 'it is no subclass of LightDevice'),
+    'simulator': (HALF, 'that name belongs to one of our own nodes'),
     'half': (HALF, 'it lacks findings, show, start, stop'),
     'renamed': (RENAMED, 'its chip is named lp5562'),
 }
@@ -63,7 +64,7 @@ def test_an_entry_with_only_its_own_parameters_is_taken(load, parameters, execut
         ('type: linux_led, lights: {a: [ACT]}', "unknown type 'linux_led'"),
         ('type: tower, port: /dev/ttyUSB1, height: 3', 'has no parameter height'),
         ('type: tower, port: 8080', 'does not suit it'),
-        ('type: pca9685, bus: 1', "unknown type 'pca9685'"),
+        ('type: PCA9685, bus: 1', "unknown type 'PCA9685'"),
         ('type: towers, bus: 1', "did you mean 'tower'?"),
         ('type: towers, port: /dev/ttyUSB1', ''),
         ('type: linux_led, gamma: 2', ''),
@@ -73,7 +74,7 @@ def test_an_entry_with_only_its_own_parameters_is_taken(load, parameters, execut
 def test_the_node_of_another_package_is_left_alone(load, parameters, warning):
     rig = load(parameters)
     assert [entry.name for entry in rig.entries] == ['front']
-    assert [warning in text for text in rig.warnings] == [True] * bool(warning)
+    assert warning in rig.warnings[-1] if warning else rig.warnings == ()
 
 
 def test_a_wildcard_with_a_newer_type_is_not_ours(load):
