@@ -3,17 +3,10 @@
 import os
 import subprocess
 import sys
-import tempfile
 
 
 def completions(line, **options):
-    with tempfile.NamedTemporaryFile('r') as answer:
-        asked = {
-            '_ARGCOMPLETE': '1',
-            '_ARGCOMPLETE_STDOUT_FILENAME': answer.name,
-            'COMP_LINE': line,
-            'COMP_POINT': str(len(line)),
-        }
-        command = [sys.executable, '-m', 'ledchips_ros']
-        subprocess.run(command, env={**os.environ, **asked}, check=True, **options)
-        return sorted(answer.read().split())
+    asked = {'_ARGCOMPLETE': '1', 'COMP_LINE': line, 'COMP_POINT': str(len(line))}
+    command = ['sh', '-c', '"$0" -m ledchips_ros 8>&1 >/dev/null', sys.executable]
+    answer = subprocess.check_output(command, env={**os.environ, **asked}, text=True, **options)
+    return sorted(answer.split())
