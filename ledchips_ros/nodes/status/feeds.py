@@ -121,18 +121,14 @@ class DiagnosticsFeed(Feed):
 class ActionFeed(Feed):
     """Reads an action's status topic, which has the same type for every action."""
 
-    def __init__(
-        self,
-        node: BehaviorNode,
-        logic: StatusLogic,
-        rule_input: RuleInput,
-        now: Callable[[], float],
-    ) -> None:
-        self._action = node.resolve_topic_name(rule_input.topic)
+    def _listen(self) -> None:
+        self._action = self._node.resolve_topic_name(self._topic)
         self._known: set[bytes] = set()
         self._senders: set[bytes] | None = None
         """The publishers that the last message may have come from."""
-        super().__init__(node, logic, rule_input, now)
+        self._listener = self._node.listen(
+            [GoalStatusArray], f'{self._action}/_action/status', self._take, expected=LATCHED
+        )
 
     def look(self) -> None:
         """Notice that the server has gone, even if another has taken its place."""
@@ -145,11 +141,6 @@ class ActionFeed(Feed):
             self._senders = None
             self._pass_on(None)
             self._node.refresh()
-
-    def _listen(self) -> None:
-        self._listener = self._node.listen(
-            [GoalStatusArray], f'{self._action}/_action/status', self._take, expected=LATCHED
-        )
 
     def _absence(self) -> str:
         return f'the action {self._action} has no server'
