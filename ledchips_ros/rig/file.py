@@ -91,7 +91,7 @@ def _blamed(file: str | Path, key: str = '', notes: Iterable[str] = ()) -> Itera
         yield
     except InputError as error:
         where = f'{file}: {printable(key[:160])}' if key else file
-        raise InputError('\nnote: '.join([f'{where}: {error}', *notes])) from None
+        raise InputError('. Note: '.join([f'{where}: {error}', *notes])) from None
 
 
 def _namespace(text: str) -> str:

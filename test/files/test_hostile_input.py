@@ -72,6 +72,7 @@ def test_any_value_for_any_parameter(kind, data, tmp_path):
     names = [setting.name.replace('*', 'x') for setting in node_type(kind).schema]
     values = data.draw(st.dictionaries(st.sampled_from(names), anything, min_size=1, max_size=2))
     base = {'type': kind, **({'bus': 1} if kind.startswith('lp') else {})}
+    base |= {'lights.lamp': ['ACT']} if kind == 'linux_leds' else {}
     rig = {'front': {'ros__parameters': {**base, **values}}}
     attempt(load_rig, tmp_path / 'rig.yaml', json.dumps(rig).encode())
 

@@ -88,7 +88,7 @@ def test_a_mistake_in_an_entry_that_is_plainly_ours_is_refused(load):
 
 
 def test_a_refusal_mentions_the_entry_that_was_passed_over(load):
-    with pytest.raises(InputError, match=r"(?s)starts no node.*note: other .* mean 'gamma'"):
+    with pytest.raises(InputError, match=r"starts no node.*Note: other .* mean 'gamma'"):
         load('type: linux_leds, lights: {lamp: [ACT]}, gama: 2', rest='')
 
 
