@@ -68,9 +68,9 @@ def diagnostics(name, level, hardware_id=''):
     )
 
 
-def showing(probe):
+def showing(probe, level='warn'):
     """Return the active rules, from the status node's last report."""
-    values = probe.assert_diagnostic('status', 'warn').values
+    values = probe.assert_diagnostic('status', level).values
     return set(next(pair.value for pair in values if pair.key == 'showing').split(', '))
 
 
@@ -205,7 +205,7 @@ def test_a_lidar_lights_the_ring_and_another_robots_chip_does_not(processes, rob
     finally:
         other.close()
     probe.inject('ring', 'bus_error')
-    probe.wait_until(lambda: showing(probe) == {'warning', 'error', 'stale'})
+    probe.wait_until(lambda: showing(probe, 'error') == {'warning', 'error', 'stale'})
 
 
 def test_diagnostics_that_are_remapped_to_one_topic_are_heard_once(processes, robot):
