@@ -26,11 +26,13 @@ class History(Stage):
         troubles += [self.jump_clock, self.watch, self.stray_release, self.flood]
         for path in chance.sample(self.nodes, len(self.nodes)):
             self.act(self.start, path)
+        for action in [self.watch] * (chance.random() < 0.4) + chance.choices(inputs, k=3):
+            self.act(action)
         for _ in range(ROUNDS):
-            if self.calm and chance.random() < 0.3:
-                self.act(self.override)
-            for _ in range(chance.randint(5, 12)):
-                self.act(chance.choice(chance.choice([inputs, troubles])))
+            if self.calm:  # the oracle knows most about what happens to a rig that has settled
+                self.act(chance.choice([self.override, self.restart]))
+            for _ in range(chance.randint(1, 10)):
+                self.act(chance.choice(chance.choice([inputs, troubles, troubles])))
             if chance.random() < 0.3:
                 self.act(self.endure, LONG_OUTAGE if chance.random() < 0.2 else 5.0)
                 for _ in range(chance.randint(0, 2)):
