@@ -18,11 +18,12 @@ class History(Stage):
     def run(self):
         chance, plan = self.chance, self.plan
         self.nodes = [*plan.entries, *plan.clients]
-        inputs = [self.publish_to_group] * (2 * bool(plan.groups)) + [self.publish_to_chip]
+        inputs = self.inputs = [self.publish_to_group] * 3 * bool(plan.groups)
+        inputs += [self.publish_to_chip]
         inputs += [self.flag] * 3 * len(plan.rules) + [self.signal] * 3 * len(plan.signals)
         inputs += [self.call_client] * 3 * len(plan.clients)
         troubles = [self.restart, self.kill, self.freeze, self.weather] * 3 + [self.revive]
-        troubles += [self.bus_fault, self.transition, self.set_parameter] * 2
+        troubles += [self.bus_fault, self.transition, self.set_parameter, self.blackout] * 2
         troubles += [self.jump_clock, self.watch, self.stray_release, self.flood]
         for path in chance.sample(self.nodes, len(self.nodes)):
             self.act(self.start, path)
@@ -30,7 +31,7 @@ class History(Stage):
             self.act(action)
         for _ in range(ROUNDS):
             if self.calm:  # the oracle knows most about what happens to a rig that has settled
-                self.act(chance.choice([self.override, self.restart]))
+                self.act(chance.choice([self.override, self.restart, self.blackout]))
             for _ in range(chance.randint(1, 10)):
                 self.act(chance.choice(chance.choice([inputs, troubles, troubles])))
             if chance.random() < 0.3:
@@ -41,8 +42,8 @@ class History(Stage):
             self.settle()
 
     def act(self, action, *arguments):
-        self.log.append([round(self.world.now, 3), action.__name__, *arguments])
-        self.log[-1].append(action(*arguments))
+        self.log.append(line := [round(self.world.now, 3), action.__name__, *arguments])
+        line.append(action(*arguments))
         self.calm = False
         self.world.run(self.chance.choice([0.0, 0.0, 0.001, 0.05, 0.2, 0.6]))
 
@@ -104,7 +105,7 @@ class History(Stage):
         if not (host := self.any_of(self.plan.groups, awake=True)):
             return None
         blank, wishes = self._plain(host.path), dict(self.ledger.wanted.get(host.path, {}))
-        call = self.chance.choice(['set', 'set', 'play', 'release', 'release'])
+        call = self.chance.choice(['set', 'play', *['release'] * (4 if wishes else 1)])
         slots = [Slot(light, blank.terms.source) for light in self.members([host.path])]
         if call == 'release':
             host.do(None, host.take, replace(blank, release=True))
@@ -216,6 +217,16 @@ class History(Stage):
         kind = self.chance.choice([(1.0, 0.0), (1.0, 0.0), (0.5, 0.0), (0.0, 1.5), (0.3, 0.5)])
         self.world.weather[way] = kind
         return way, kind
+
+    def blackout(self):
+        """Some commands are given while those to every chip are lost or late."""
+        weather, kind = self.world.weather, self.chance.choice([(1.0, 0.0), (1.0, 0.0), (0.0, 1.5)])
+        before = dict(weather)
+        weather |= {('to', chip): kind for chip in self.plan.chips}
+        for action in self.chance.choices(self.inputs, k=2):
+            self.act(action)
+        self.world.weather = before
+        return kind
 
     def bus_fault(self):
         chip = self.chance.choice(self.plan.chips)
