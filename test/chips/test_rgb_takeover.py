@@ -62,6 +62,7 @@ def brightened(bench):
     return found
 
 
+@pytest.mark.slow
 @every_answer
 @every_chip
 def test_a_takeover_from_any_state_never_flashes(chip):

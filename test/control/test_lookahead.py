@@ -27,6 +27,7 @@ def record(chip, start, offset):
     return [change for change in bench.changes if change[0] < SECONDS], steps
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('chip', chips.NAMES)
 @pytest.mark.parametrize(
     ('start', 'offset'),

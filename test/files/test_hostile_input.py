@@ -77,6 +77,7 @@ def test_any_value_for_any_parameter(kind, data, tmp_path):
     attempt(load_rig, tmp_path / 'rig.yaml', json.dumps(rig).encode())
 
 
+@pytest.mark.slow
 @settings(SEEDED, max_examples=200)
 @given(st.dictionaries(st.sampled_from(['color', 'fade', 'hold', 'x']), anything))
 def test_any_keyframe(tmp_path, keyframe):
@@ -100,6 +101,7 @@ def bomb():
     return '\n'.join(lines)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('verb', [['check', '{}'], ['pattern', 'compile', '{}', 'a']])
 @pytest.mark.parametrize(
     ('text', 'reason'),

@@ -308,6 +308,7 @@ def test_the_preview_of_a_picture(load, tmp_path):
     assert shown(gif, 2) == [(1000, [RED, BLUE]), (1000, [BLUE, BLACK])]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('height', [256, 257, 700, 1024])
 @pytest.mark.parametrize('average', ['pixels', 'light'])
 def test_no_picture_is_too_tall_for_a_group(load, height, average):

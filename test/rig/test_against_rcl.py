@@ -115,6 +115,7 @@ def comparable(value):
     return type(value), 'nan' if isinstance(value, float) and math.isnan(value) else value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('seed', range(FILES))
 def test_a_random_file_means_the_same(seed, ask_rcl, tmp_path):
     file = tmp_path / 'parameters.yaml'

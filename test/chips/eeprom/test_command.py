@@ -80,6 +80,7 @@ def test_a_lit_chip_is_left_as_it_was_found(connect, eeprom):
     assert (chip.outputs['OUT1'], chip.model.eeprom.burns) == ((0.2, 12), 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('adapter', ADAPTERS)
 def test_an_lp5520_on_every_kind_of_adapter(connect, eeprom, adapter):
     kernel, chip = connect('lp5520', adapter)

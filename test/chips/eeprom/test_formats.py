@@ -79,6 +79,7 @@ def test_the_lp5520_fields_are_where_table_2_has_them():
         assert {offset: byte for offset, byte in enumerate(data) if byte} == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('layout', layouts().values(), ids=layouts())
 def test_every_byte_round_trips_in_every_form(layout):
     chance = random.Random(4)

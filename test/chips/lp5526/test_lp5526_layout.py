@@ -122,6 +122,7 @@ def shuffled(chance):
     return {'fields': layout}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('seed', range(30))
 def test_the_driver_works_on_any_layout(tmp_path, seed):
     (file := tmp_path / 'layout.yaml').write_text(yaml.safe_dump(shuffled(random.Random(seed))))

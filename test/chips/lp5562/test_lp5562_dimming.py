@@ -92,6 +92,7 @@ def test_the_light_rises_with_the_level_and_the_simulator_sees_that_level(curren
     assert (shown[0], shown[-1]) == (0, current_ma)
 
 
+@pytest.mark.slow
 @pytest.mark.every_answer('lp5562')
 @pytest.mark.parametrize('seed', range(6))
 def test_no_change_flashes_or_passes_the_set_current(seed):

@@ -88,6 +88,7 @@ def test_a_word_of_another_chip_is_an_error():
     assert '9D80h is no LP5562 instruction' in check(Program({1: (0x9D80,)})).errors[0]
 
 
+@pytest.mark.slow
 def test_reports_on_random_programs_agree_with_the_machine():
     rng = random.Random(1)
     words = [0x0101, 0x0300, 0x4080, 0xC000, 0xE00E, 0xE080, 0xE100, 0xE002]
