@@ -3,6 +3,7 @@ import pytest
 from support.completion import completions
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ('line', 'expected'),
     [

@@ -45,6 +45,7 @@ def as_people_save(saved):
     yield saved + b'\n'
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('form', ['hex', 'list'])
 def test_a_file_of_the_first_release_is_data(form):
     for seed in range(100):

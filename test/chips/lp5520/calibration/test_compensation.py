@@ -43,6 +43,7 @@ def worst_error(bench, temperatures, white=WHITE):
     return max(errors)
 
 
+@pytest.mark.slow
 @every_answer
 def test_white_holds_from_minus_40_to_104_with_no_burn():
     bench = calibrated()
@@ -52,6 +53,7 @@ def test_white_holds_from_minus_40_to_104_with_no_burn():
     assert (bench.setting('mode'), bench.driver.warnings()) == ('automatic', [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('level', [0.51, 0.26, 0.1])
 def test_a_dimmed_white_keeps_its_balance_and_its_level(level):
     bench = calibrated()

@@ -125,6 +125,7 @@ def share_that_plays(tracks, **options):
     return played / len(tracks)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize('log_scale', [False, True])
 @pytest.mark.parametrize('tint', [None, (1.0, 0.6, 0.3)])
 @pytest.mark.parametrize('name', library())
