@@ -17,6 +17,8 @@ class Condition(ABC, Generic[M]):
         self.on_timeout: str = settings.get('on_timeout', 'inactive')
         self.problem = ''
         """Why the condition cannot use what it hears, or empty."""
+        self.unchanged = False
+        """`hear` may set this for a message that surely changed nothing, to save work."""
 
     @abstractmethod
     def hear(self, message: M, now: float) -> None: ...

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable, Iterable
 from importlib import import_module
 from importlib.util import find_spec
-from operator import indexOf
+from operator import attrgetter, indexOf
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
@@ -126,12 +126,15 @@ class MessageField:
             raise InputError(
                 f'{path} is a whole {holder.__name__}; add a field: {_choices(holder)}'
             )
+        self._getter = None if '[' in path else attrgetter(path)
 
     def read(self, message: object) -> Scalar | None:
         """Return None if the message has no item of the wanted name.
 
         Raise InputError if an array in this message is too short.
         """
+        if self._getter:
+            return _plain(self._getter(message))
         value: Any = message
         for name, choice in self._steps:
             holder, value = value, getattr(value, name)
@@ -143,7 +146,7 @@ class MessageField:
                     count = len(value)
                     raise InputError(f'{name} has {count} items, so there is no {name}[{index}]')
                 value = value[index]
-        return float(value) if isinstance(value, float) else _plain(value)
+        return _plain(value)
 
 
 def _finder(holder: type[RosMessage], item: type[RosMessage] | None, match: ItemMatch) -> _Finder:
@@ -212,6 +215,8 @@ def _constants(kind: type[RosMessage]) -> dict[str, Scalar]:
 
 def _plain(value: object) -> Scalar:
     """A `byte` comes as bytes, and an item of a fixed array as one of numpy's scalars."""
+    if isinstance(value, float):
+        return float(value)
     if isinstance(value, bytes):
         return value[0]
     if isinstance(value, (int, str)):

@@ -49,7 +49,7 @@ class StatusLogic:
         now, news = self._onward(now), False
         for rule in self.inputs[heard_on]:
             rule.condition.hear(message, now)
-            news = news or rule.has_news(now)
+            news = news or (not rule.condition.unchanged and rule.has_news(now))
         return news
 
     def requests(self, now: float, ros_time: float) -> list[Request]:

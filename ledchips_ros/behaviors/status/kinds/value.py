@@ -67,6 +67,7 @@ class ValueCondition(LastMessage[RosMessage]):
         self._settings = settings
         self._inverted: bool = settings['inverted']
         self._range: list[float] = settings.get('range', [0.0, 1.0])
+        self._has_bar = 'progress' in settings
         has_limit = 'above' in settings or 'below' in settings
         self._backlash: float = 0.0 if has_limit else settings.get('hysteresis', 0.0)
         """How far the number behind a dim's curve must move to count."""
@@ -88,11 +89,13 @@ class ValueCondition(LastMessage[RosMessage]):
 
     def hear(self, message: RosMessage, now: float) -> None:
         """A message without the named item changes nothing, and does not put off the time-out."""
+        earlier, was_silent = self._met, self._can_expire and self._silent(now)
         try:
             self._met = self.judge(message)
             self._heard, self._found = now, True
         except _ItemMissing:
             self._found = bool(self._found)
+        self.unchanged = self._met is earlier and not (was_silent or self._has_bar)
 
     def judge(self, message: RosMessage) -> bool | None:
         if type(message) is not self._kind:
