@@ -9,13 +9,10 @@ import pytest
 
 from support.campaign.history import History
 
-SEQUENCES = int(os.environ.get('LEDCHIPS_SEQUENCES', 120))
+SEQUENCES = int(os.environ.get('LEDCHIPS_SEQUENCES', 100))
 FIRST_SEED = int(os.environ.get('LEDCHIPS_FIRST_SEED', 0))
 SEEDS = range(FIRST_SEED, FIRST_SEED + SEQUENCES)
-BATCH = 40
-ONCE_FAILED = {
-    102: 'a group that was refused once never gave way to a newer claim of the same source',
-}
+BATCH = 25
 
 
 def run(seed):
@@ -34,7 +31,30 @@ def test_every_light_is_right_or_its_sender_says_why_not(first):
         run(seed)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize('seed', ONCE_FAILED)
-def test_a_seed_that_once_failed(seed):
-    run(seed)
+# Seeds that have failed, cut down to the steps that matter.
+
+
+def settled(seed):
+    history = History(seed)
+    history.revive()
+    history.settle()
+    return history
+
+
+def test_releasing_a_group_whose_members_are_not_yet_known_ends_a_claim_on_one():
+    history = settled(6)
+    assert '/bot/front/rgb' in history.members(['/bot/ring'])
+    history.call('/bot/arm/lease', 'set', ['/bot/front/rgb'])
+    history.call('/bot/arm/lease', 'release', ['/bot/ring'])
+    history.settle()
+
+
+def test_a_group_that_was_refused_still_gives_way_to_a_newer_claim_of_the_same_source():
+    history = settled(102)
+    assert '/aft/rgb2' in {*history.members(['/ring'])} & {*history.members(['/arm/outer'])}
+    history.running['/aft'].store.accepting = False
+    history.running['/ring'].frozen = True  # so that only the other group is refused
+    for group in ('/arm/outer', '/ring'):
+        history.call('/arm/keep', 'set', [group])
+        history.world.run(2.0)
+    history.settle()

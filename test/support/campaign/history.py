@@ -17,7 +17,6 @@ LONG_OUTAGE = 12.0  # longer than a chip node remembers why a claim ended
 class History(Stage):
     def run(self):
         chance, plan = self.chance, self.plan
-        self.nodes = [*plan.entries, *plan.clients]
         inputs = self.inputs = [self.publish_to_group] * 3 * bool(plan.groups)
         inputs += [self.publish_to_chip]
         inputs += [self.flag] * 3 * len(plan.rules) + [self.signal] * 3 * len(plan.signals)
@@ -76,11 +75,17 @@ class History(Stage):
         chance = self.chance
         if not (host := self.any_of(self.plan.clients, awake=True)):
             return None
-        (priority, lease), source = self.plan.clients[host.path], posixpath.basename(host.path)
-        blank, names = Request('', (), Terms(source, priority, lease)), self.plan.some(chance)
-        spelt = self.plan.spelt(chance, host.path, names)
-        wishes = dict(self.ledger.wanted.get(host.path, {}))
+        spelt = self.plan.spelt(chance, host.path, self.plan.some(chance))
         call = chance.choice(['set', 'set', 'play', 'dim', 'flash', 'release', 'release_all'])
+        self.call(host.path, call, spelt)
+        return host.path, call, spelt
+
+    def call(self, client, call, spelt):
+        host, (namespace, source) = self.running[client], posixpath.split(client)
+        priority, lease = self.plan.clients[client]
+        blank = Request('', (), Terms(source, priority, lease))
+        names = [posixpath.join(namespace, name) for name in spelt]
+        wishes = dict(self.ledger.wanted.get(client, {}))
         if call == 'release_all':
             host.do(None, host.release_all)
             wishes.clear()
@@ -97,8 +102,7 @@ class History(Stage):
             host.do(None, host.claim, spelt, look)
             wish = wish._replace(relayed=any(name in self.plan.groups for name in names))
             wishes |= {Slot(light, source, call == 'dim'): wish for light in self.members(names)}
-        self.ledger.want(host.path, wishes)
-        return host.path, call, spelt
+        self.ledger.want(client, wishes)
 
     def publish_to_group(self):
         """A plain publisher sends once, so its message is taken to arrive."""

@@ -20,6 +20,7 @@ class Stage:
         self.plan = plan = plan_for(seed % RIGS)
         self.chance = random.Random(f'history {seed}')
         self.world = World(random.Random(f'network {seed}'), plan.sim_time)
+        self.nodes = [*plan.entries, *plan.clients]
         self.running = self.world.running
         self.hardware = {c: hosts.Hardware(self.world, plan.entries[c].values) for c in plan.chips}
         self.ledger = oracle.Ledger()
