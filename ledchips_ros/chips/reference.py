@@ -5,14 +5,16 @@ A page is ordinary Markdown. Only what stands between its markers is generated.
 
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from ledchips_ros import chips
 from ledchips_ros.chips.questions import Question
 from ledchips_ros.chips.spec import Chip
+from ledchips_ros.endpoints import FEATURES, Endpoint
 from ledchips_ros.errors import pick
 from ledchips_ros.registers import Field, Register
+from ledchips_ros.settings import Setting
 
 _FLAGS = ('volatile', 'read_only', 'clear_on_read', 'read_acts', 'write_acts')
 _MARKED = re.compile(r'<!-- generated: (\w+) -->.*?<!-- end -->', re.DOTALL)
@@ -34,15 +36,19 @@ _NEW_PAGE = """\
 
 ## Open questions
 
-No source settles these facts, so the driver is tested under every answer. The simulator
-takes the first answer, unless the rig chooses another with `model_answers.<question>`.
+The driver is [tested under every answer](../nodes/simulator.md#open-questions).
 
 {questions}
 
+## Topics and services
+
+The node has [those of every chip](../nodes/chip.md#topics-and-services), and these:
+
+{topics}
+
 ## Parameters
 
-The node has these parameters and [those of every chip](../nodes/chip.md#parameters).
-A register setting with no default keeps what the chip holds until you set it.
+The node also has [those of every chip](../nodes/chip.md#parameters).
 
 {parameters}
 
@@ -54,13 +60,46 @@ A register setting with no default keeps what the chip holds until you set it.
 
 def page(name: str, existing: str = '') -> str:
     """Return the existing page with its generated parts up to date, or else a new page."""
-    parts = {
-        key: f'<!-- generated: {key} -->\n{text}\n<!-- end -->'
-        for key, text in _parts(name).items()
-    }
+    parts = _parts(name)
     if not existing or existing.startswith(_WHOLLY_GENERATED):
-        return _NEW_PAGE.format(title=name.upper(), **parts)
-    return _MARKED.sub(lambda found: parts[pick(found[1], parts, 'generated part')], existing)
+        marked = {key: _marked(key, text) for key, text in parts.items()}
+        return _NEW_PAGE.format(title=name.upper(), **marked)
+    return fill(existing, parts)
+
+
+def fill(text: str, parts: Mapping[str, str]) -> str:
+    """Put each part between the markers that name it."""
+    return _MARKED.sub(lambda at: _marked(at[1], parts[pick(at[1], parts, 'generated part')]), text)
+
+
+def _marked(key: str, text: str) -> str:
+    return f'<!-- generated: {key} -->\n{text}\n<!-- end -->'
+
+
+def own_endpoints(name: str) -> list[Endpoint]:
+    """Return the topics and services that only some chips have."""
+    driver = chips.driver_class(name)
+    features = (*driver.FEATURES, *getattr(driver, 'SENSORS', ()))
+    return [endpoint for feature in features for endpoint in FEATURES.get(feature, [])]
+
+
+def endpoint_table(endpoints: Iterable[Endpoint]) -> str:
+    rows = []
+    for name, role, kind, use in endpoints:
+        folder = 'srv' if role == 'service' else 'msg'
+        shown = f'`{kind}`' if '/' in kind else f'[`{kind}`](../../{folder}/{kind}.{folder})'
+        rows.append(f'| `{name}` | {role} | {shown} | {use} |')
+    return table('| Name | Role | Type | Use |', rows) if rows else 'None.'
+
+
+def parameter_tables(settings: Iterable[Setting]) -> str:
+    """Return a table of the settings that can change, and one of those that cannot."""
+    settings = list(settings)
+    tables = []
+    for fixed, heading in ((False, 'Parameter'), (True, 'Fixed at start')):
+        if rows := list(_parameter_rows(s for s in settings if s.fixed == fixed)):
+            tables.append(table(f'| {heading} | Accepts | Default | Meaning |', rows))
+    return '\n\n'.join(tables)
 
 
 def _parts(name: str) -> dict[str, str]:
@@ -80,16 +119,17 @@ def _parts(name: str) -> dict[str, str]:
     wiring = (f'| {pin} | {advice} |' for pin, advice in chip.wiring)
     questions = map(_question_row, model.QUESTIONS)
     return {
-        'facts': f'{chip.summary}\n\n' + _table('| | |', facts),
-        'wiring': _table('| Pin | Connection |', wiring),
+        'facts': f'{chip.summary}\n\n' + table('| | |', facts),
+        'wiring': table('| Pin | Connection |', wiring),
         'notes': chip.notes.strip(),
-        'questions': _table('| Question | Answers | What the driver does |', questions),
-        'parameters': _table('| Name | Accepts | Default | Meaning |', _parameter_rows(chip)),
-        'registers': _table('| Address | Name | Reset | Fields | Rules |', _register_rows(chip)),
+        'questions': table('| Question | Answers | What the driver does |', questions),
+        'topics': endpoint_table(own_endpoints(name)),
+        'parameters': parameter_tables(chip.all_settings()),
+        'registers': table('| Address | Name | Reset | Fields and rules |', _register_rows(chip)),
     }
 
 
-def _table(heading: str, rows: Iterable[str]) -> str:
+def table(heading: str, rows: Iterable[str]) -> str:
     return '\n'.join([heading, '|---' * (heading.count('|') - 1) + '|', *rows])
 
 
@@ -98,11 +138,25 @@ def _question_row(question: Question) -> str:
     return f'| `{question.name}`: {question.text} | {answers} | {question.handling} |'
 
 
-def _parameter_rows(chip: Chip) -> Iterator[str]:
-    for setting in chip.all_settings():
-        default = '' if setting.default in (None, '') else f'`{str(setting.default).lower()}`'
-        doc = setting.description + (' Fixed at start.' if setting.fixed else '')
-        yield f'| `{setting.name}` | {setting.kind.describe()} | {default} | {doc} |'
+def _parameter_rows(settings: Iterable[Setting]) -> Iterator[str]:
+    """Settings that differ only in their names, or in their outputs, share a row."""
+    alike: dict[tuple[str, str, str], list[Setting]] = {}
+    for setting in settings:
+        default = '' if setting.default in (None, '', []) else f'`{str(setting.default).lower()}`'
+        doc, output = setting.description, setting.name.rpartition('.')[2]
+        if output.isupper():
+            doc = re.sub(rf'\b{re.escape(output)}\b', 'each output', doc)
+        alike.setdefault((accepted(setting), default, doc), []).append(setting)
+    for (accepts, default, doc), row in alike.items():
+        names = ', '.join(f'`{setting.name}`' for setting in row)
+        doc = doc[:1].upper() + doc[1:] if row[1:] else row[0].description
+        yield f'| {names} | {accepts} | {default} | {doc} |'
+
+
+def accepted(setting: Setting) -> str:
+    """Say what a setting accepts, more briefly than an error message does."""
+    accepts = re.sub(r'a whole number from (.*)', r'\1, whole', setting.kind.describe())
+    return accepts.replace('one of ', '').replace('true or false', 'Boolean')
 
 
 def _register_rows(chip: Chip) -> Iterator[str]:
@@ -123,7 +177,8 @@ def _register_rows(chip: Chip) -> Iterator[str]:
             rules.append(f'{first.settle * 1e6:.0f} µs between writes')
         if first.grade != 'confirmed':
             rules.append(f'**{first.grade}**')
-        yield f'| {where} | {name} | {first.reset:02X}h | {fields} | {", ".join(rules)} |'
+        about = '; '.join(filter(None, [fields, ', '.join(rules)]))
+        yield f'| {where} | {name} | {first.reset:02X}h | {about} |'
 
 
 def _field(field: Field) -> str:

@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 def add_light(parser: argparse.ArgumentParser) -> None:
     example = 'such as front/rgb, rear/rgb1,rgb2, or the name of a group'
     parser.add_argument('light', metavar='LIGHT', help=example)
-    parser.add_argument('--wait', type=duration, default=5.0, metavar='S', help='for the node')
+    patience = 'how long to wait for the node (default: 5)'
+    parser.add_argument('--wait', type=duration, default=5.0, metavar='S', help=patience)
     add_namespace(parser)
 
 

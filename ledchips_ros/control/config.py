@@ -39,21 +39,21 @@ if TYPE_CHECKING:
 def device_settings(kind: str) -> list[Setting]:
     """Return the settings of every node that drives lights."""
     return [
-        fixed('type', Text(), kind, 'The chip.'),
+        fixed('type', Text(), kind, 'The chip or other device, such as lp5562.'),
         Setting('gamma', Number(0.1, 10), 2.2, 'A level is (component * brightness) ^ gamma.'),
         Setting('brightness', Number(0, 1), 1.0, 'Scales every colour and pattern.'),
         Setting('pattern_files', ListOf(FilePath()), [], 'Patterns beside the library.'),
         Setting('idle_pattern', Text('a pattern name'), '', 'Plays on lights with no claim.'),
-        Setting('on_exit', Options('dark', 'keep'), 'dark', 'The LEDs when the node stops.'),
-        Setting('frame_rate_hz', Number(1, 500, 'Hz'), 100.0, 'Of fades that the host plays.'),
+        Setting('on_exit', Options('dark', 'keep'), 'dark', 'What the LEDs do on exit.'),
+        Setting('frame_rate_hz', Number(1, 500, 'Hz'), 100.0, 'The rate of fades on the host.'),
         Setting('fault_poll_hz', Number(0.1, 100, 'Hz'), 4.0, 'How often the chip is checked.'),
         fixed('autostart', Boolean(), True, 'Configure and activate without a lifecycle manager.'),
         fixed('simulate', Boolean(), False, 'Use the simulator node in place of the bus.'),
-        fixed('simulator_namespace', Text('a namespace'), '', "Empty: the node's own."),
+        fixed('simulator_namespace', Text('a namespace'), '', "The default is the node's own."),
         fixed('markers.*.frame', Text('a TF frame'), None, "The frame of a light's marker."),
         fixed('markers.*.position', ListOf(Number(-1e4, 1e4, 'm'), 3), None, 'Its x, y and z.'),
         fixed('markers.*.size', Number(0.001, 100, 'm'), None, 'Its diameter.'),
-        fixed('markers.*.color', Checked(hex_color, 'a colour'), None, 'A one-colour LED.'),
+        fixed('markers.*.color', Checked(hex_color, 'a colour'), None, "A plain LED's colour."),
     ]
 
 
@@ -90,7 +90,9 @@ def common_settings(chip: Chip) -> list[Setting]:
         ),
         fixed('verify_identity', Boolean(), True, 'Identify the chip before writing to it.'),
         Setting('trace_bus', Boolean(), False, 'Log every transfer, decoded.'),
-        fixed(f'{ANSWERS}.*', Text('an answer'), None, 'How the simulated chip behaves.'),
+        fixed(
+            f'{ANSWERS}.*', Text('an answer'), None, 'Answers an open question, in the simulator.'
+        ),
         fixed('allow_raw_writes', Boolean(), False, 'Enables ~/write_registers.'),
         fixed('allow_eeprom_commit', Boolean(), False, 'Lets ~/write_eeprom burn an image.'),
     ]

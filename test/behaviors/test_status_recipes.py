@@ -35,7 +35,7 @@ def recipe(load):
     """Load the recipe under a heading. Return a function that says which rules a message lights."""
 
     def recipe(heading):
-        loaded = load(re.search(rf'### {heading}.*?```yaml\n(.*?)```', TEXT, re.DOTALL)[1])
+        loaded = load(re.search(rf'## {heading}.*?```yaml\n(.*?)```', TEXT, re.DOTALL)[1])
 
         def active(now, topic=None, message=None):
             for rule in loaded:

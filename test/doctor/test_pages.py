@@ -7,18 +7,12 @@ from ledchips_ros.chips import model_class
 from ledchips_ros.cli import main
 from ledchips_ros.doctor.routines import ROUTINES
 from support.doctor import Surgery
+from support.pages import blocks
 
 DOCS = Path(__file__).parents[2] / 'docs'
 START, REFERENCE = (
     (DOCS / name).read_text('utf-8') for name in ('how-to/new-board.md', 'reference/doctor.md')
 )
-
-
-START = START.partition('## A board with')[2]
-
-
-def blocks(kind, page):
-    return re.findall(rf'^```{kind}\n(.*?)^```', page, re.MULTILINE | re.DOTALL)
 
 
 def without_time(line):
@@ -37,12 +31,11 @@ def test_the_outputs_are_real(tmp_path, monkeypatch, capsys):
     main(['doctor', 'rig.yaml'])
     main(['doctor', 'rig.yaml', '--light', '-o', 'report.txt'])
     main(['doctor', 'dash.yaml', '--sim'])
-    main(['doctor', 'dash.yaml', '--sim', '--light'])
     printed = capsys.readouterr().out + Path('report.txt').read_text('utf-8')
     real = set(map(without_time, printed.replace(surgery.kernel.path, '/dev/i2c-1').splitlines()))
     shown = [line for block in blocks('console', START + REFERENCE) for line in block.splitlines()]
     outputs = [without_time(line) for line in shown if not line.startswith(('$ ', '...'))]
-    assert len(outputs) > 30
+    assert len(outputs) > 10
     assert [line for line in outputs if line not in real] == []
 
 

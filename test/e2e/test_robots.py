@@ -1,4 +1,4 @@
-"""The rigs of config/robots, each walked through the states that its page lists."""
+"""The rigs of config/robots, each walked through its states."""
 
 import shutil
 import time

@@ -1,7 +1,9 @@
 """Every import path and name in the docs and examples of releases 235a2b2 and 5d6d902 works."""
 
 import inspect
+import re
 from importlib import import_module
+from pathlib import Path
 from pkgutil import resolve_name
 
 import pytest
@@ -78,6 +80,13 @@ CALLS = {
 def test_the_names_of_a_module(module):
     for name in NAMES[module].split():
         assert resolve_name(f'ledchips_ros.{module}:{name}') is not None
+
+
+def test_the_page_of_the_python_api_has_every_name():
+    page = (Path(__file__).parents[2] / 'docs' / 'reference' / 'python.md').read_text('utf-8')
+    names = [name for listed in NAMES.values() for name in listed.split() if '.' not in name]
+    names += [*NAMES, *(re.split('[:.]', call)[-1] for call in CALLS)]
+    assert [name for name in names if not re.search(rf'[`.]{name}\b|with {name}', page)] == []
 
 
 def test_the_modules_that_the_pages_mention():

@@ -23,7 +23,7 @@ from ledchips_ros.rig.file import load_rig
 from ledchips_ros.rig.lights import members_of
 
 ROOT = Path(__file__).parents[2]
-PAGES = {signals: 'signals.md', status: 'status.md', group: 'group.md'}
+SETTINGS = {signals: 'signals', status: 'status', group: 'group'}
 FRONT = '/**/front: {ros__parameters: {type: lp5562, bus: 1}}\n'
 
 
@@ -61,12 +61,9 @@ def test_the_demo_has_all_five_chips():
     assert {entry.type for entry in load_rig(ROOT / 'config/demo.yaml').chips} == set(chips.NAMES)
 
 
-@pytest.mark.parametrize('module', PAGES, ids=PAGES.values())
-def test_the_page_has_every_parameter(module):
-    page = (ROOT / 'docs' / 'nodes' / PAGES[module]).read_text('utf-8')
-    names = [setting.name.removeprefix('rules.*.') for setting in module.SCHEMA]
-    names += KINDS if module is status else []
-    assert [name for name in names if name != 'type' and f'`{name}`' not in page] == []
+def test_the_table_of_conditions_has_every_kind():
+    page = (ROOT / 'docs' / 'reference' / 'status-rules.md').read_text('utf-8')
+    assert [name for name in KINDS if f'`{name}`' not in page] == []
 
 
 def behavior(kind, body):
@@ -221,7 +218,7 @@ SCALARS = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize('module', PAGES, ids=PAGES.values())
+@pytest.mark.parametrize('module', SETTINGS, ids=SETTINGS.values())
 @settings(derandomize=True, max_examples=200, deadline=None)
 @given(data=st.data())
 def test_any_settings_are_taken_or_refused(module, data):

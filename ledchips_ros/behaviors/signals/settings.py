@@ -46,10 +46,10 @@ SCHEMA = Schema(
             0.0,
             'The time in which an indicator that is a group lights up, member by member.',
         ),
-        Setting('colors.indicator', COLOR, '#ffa500', 'For an RGB lamp.'),
-        Setting('colors.brake', COLOR, '#ff0000', 'For an RGB lamp.'),
-        Setting('colors.reverse', COLOR, '#ffffff', 'For an RGB lamp.'),
-        Setting('colors.position', COLOR, '#ffffff', 'For an RGB lamp that is no brake lamp.'),
+        Setting('colors.indicator', COLOR, '#ffa500', 'The colour of an RGB lamp.'),
+        Setting('colors.brake', COLOR, '#ff0000', 'The colour of an RGB lamp.'),
+        Setting('colors.reverse', COLOR, '#ffffff', 'The colour of an RGB lamp.'),
+        Setting('colors.position', COLOR, '#ffffff', 'The same, unless it is a brake lamp.'),
         Setting('tail_brightness', Number(0, 1), 0.4, 'How bright a brake lamp shows position.'),
         Setting('priority', PRIORITY, 200, 'The priority of the claims.'),
         Setting(
@@ -85,7 +85,9 @@ SCHEMA = Schema(
         fixed('cmd_vel.topic', TOPIC, '', 'Derive turn, brake and reverse from this velocity.'),
         fixed('cmd_vel.turn_rate', Number(0.001, 1e3, 'rad/s'), 0.3, 'Starts an indicator.'),
         fixed('cmd_vel.deceleration', Number(0.001, 1e3, 'm/s2'), 0.5, 'Lights the brake lamps.'),
-        fixed('cmd_vel.reverse_speed', Number(0.001, 1e3, 'm/s'), 0.05, 'Lights reverse.'),
+        fixed(
+            'cmd_vel.reverse_speed', Number(0.001, 1e3, 'm/s'), 0.05, 'Lights the reverse lamps.'
+        ),
         fixed(
             'cmd_vel.hysteresis',
             Number(0, 0.9),

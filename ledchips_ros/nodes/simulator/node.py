@@ -16,11 +16,13 @@ from ledchips_ros.nodes.simulator.markers import Markers
 from ledchips_ros.nodes.stop import StopSignal
 from ledchips_ros.nodes.timing import wall_clock_lead
 from ledchips_ros.rig.file import SIMULATOR, Rig, load_rig
+from ledchips_ros.settings import FilePath, fixed
 from ledchips_ros.sim.server import Server, Simulated
 from ledchips_ros.srv import GetTraffic, InjectFault, SetInput
 
 Request = TypeVar('Request', InjectFault.Request, SetInput.Request, GetTraffic.Request)
 Reply = TypeVar('Reply', InjectFault.Response, SetInput.Response, GetTraffic.Response)
+CONFIG = fixed('config', FilePath(), '', 'A rig file, whose chips to add.')
 
 
 class SimulatorNode(Hosted):
@@ -31,10 +33,8 @@ class SimulatorNode(Hosted):
         self._outputs: dict[Simulated, Publisher] = {}
         # Before anything slow: chip nodes that start with this one can then wait at the socket.
         self.server = Server(self.get_namespace(), self._publish)
-        about = ParameterDescriptor(
-            description='A rig file, whose chips to add.', read_only=True, dynamic_typing=True
-        )
-        if config := self.declare_parameter('config', '', about).value:
+        about = ParameterDescriptor(description=CONFIG.doc, read_only=True, dynamic_typing=True)
+        if config := self.declare_parameter(CONFIG.name, CONFIG.default, about).value:
             rig = load_rig(str(config), namespace=self.get_namespace(), simulate=True)
         if rig:
             for entry in rig.simulated:
