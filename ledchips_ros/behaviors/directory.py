@@ -97,7 +97,7 @@ class Directory:
         """Return the lights that a name stands for. A group that is not known stays in the list."""
         found: dict[Place, str] = {}
         self._expand(path, found, set())
-        return list(found.values())[:MAX_MEMBERS]
+        return list(found.values())[:MAX_MEMBERS] or [path]  # groups may name only each other
 
     def _expand(self, path: str, found: dict[Place, str], visited: set[str]) -> None:
         node, light = split_light(path)

@@ -232,7 +232,7 @@ class Sender:
         if (serial, slot) in self._left:
             return False
         want = self._want_of(claim.ticket)  # a group may have members that we do not yet know
-        return want is None or slot in want.lost
+        return want is None or slot in want.lost or slot in want.former
 
     def _leave(self, want: Want, slots: Iterable[ClaimSlot]) -> None:
         """Never release this claim from these lights, although it is no longer wanted."""

@@ -40,6 +40,8 @@ class Want:
     """The lights that it still has."""
     lost: set[ClaimSlot] = field(default_factory=set)
     """Those that a later claim has taken, or that were released."""
+    former: set[ClaimSlot] = field(default_factory=set)
+    """Those that have left the group that it names."""
     confirmed: dict[ClaimSlot, str] = field(default_factory=dict)
     """Those where the last report lists it, each with the run of the chip node."""
     asked_at: float = 0.0
@@ -100,6 +102,7 @@ class Wants:
         return routes
 
     def add(self, want: Want, routes: dict[ClaimSlot, Route]) -> None:
+        want.former |= want.routes.keys() - routes.keys()
         want.routes = {slot: route for slot, route in routes.items() if slot not in want.lost}
         want.confirmed = {s: run for s, run in want.confirmed.items() if s in want.routes}
         for slot in want.routes:

@@ -225,7 +225,8 @@ class Controller:
 
     def _retone(self, winners: Mapping[str, Claim | None], now: float, values: Values) -> None:
         self._clock_runs |= bool(now)
-        tone = Tone(values['brightness'], values['gamma'], still=self.lacks_clock)
+        simulated, still = bool(self.host_only), self.lacks_clock
+        tone = Tone(values['brightness'], values['gamma'], simulated=simulated, still=still)
         self._dimmer.follow(self.store.dims(now), now, fades=not tone.still)
         if self._dimmer.active:
             if self._lowest[0] is not self._values:

@@ -79,6 +79,11 @@ class Reporter:
         """A fault that names no output puts all the lights in doubt."""
         return fault.output in ('', *self._store.lights[light])
 
+    def _leaves_dark(self, light: str, brightness: float) -> bool:
+        codes, outputs = self._supervisor.codes, self._store.lights[light]
+        white = brightness ** self._store.values['gamma']
+        return codes(dict.fromkeys(outputs, white)) == codes(dict.fromkeys(outputs, 0.0))
+
     def _problem(self, scene: Scene, light: str, faults: list[Finding]) -> str:
         """Say why a light cannot show its winner."""
         store, supervisor = self._store, self._supervisor
@@ -90,7 +95,7 @@ class Reporter:
             return supervisor.problem
         if reason := store.blocked().get(light):
             return f'it is disabled: {reason}'
-        if not store.values['brightness']:
-            return "the chip node's brightness is 0"
+        if (brightness := store.values['brightness']) < 1 and self._leaves_dark(light, brightness):
+            return f"the chip node's brightness is {brightness:g}, at which nothing lights"
         winner = scene.winners[light]
         return NO_CLOCK if scene.tone.still and winner in scene.shows else ''

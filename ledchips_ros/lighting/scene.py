@@ -13,6 +13,8 @@ from ledchips_ros.lighting.dims import dimmed
 from ledchips_ros.lighting.patterns import Pattern
 from ledchips_ros.lighting.track import Track, blend
 
+LONGEST_LEAD = 0.1  # seconds; our senders stamp a pattern 40 ms ahead
+
 
 @dataclass(eq=False)
 class Show:
@@ -25,12 +27,16 @@ class Show:
     """None for what only the chip can play."""
     visible: set[str] = field(default_factory=set)
     """The outputs of the lights that it wins."""
+    early: float = 0.0
+    """For so many seconds before its origin, it shows its beginning already."""
 
     def at(self, now: float) -> tuple[Levels, float]:
         """The levels, and how long they stay: 0 within a fade."""
         if self.track is None:
             return (0.0,) * len(self.outputs), math.inf
         time = now - self.claim.origin
+        if -self.early <= time < 0:
+            return self.track.at(0.0)[0], -time
         if self.claim.repeats_end != math.inf:  # no cycles before the first or after the last
             if time < 0:
                 return self.track.steps[-1].levels, -time
@@ -54,6 +60,8 @@ class Tone(NamedTuple):
     """The factor on each light that is dimmed."""
     lowest: Mapping[str, float] = {}
     """The lowest level that lights each output. Only dimmed lights need it."""
+    simulated: bool = False
+    """Time can be paused, so a pattern must not wait in the dark for its sender's lead."""
     still: bool = False
     """There is no clock, so nothing may wait for time to pass."""
 
@@ -137,7 +145,7 @@ class Scene:
         track = _track(claim.look.pattern, sizes, brightness, self.tone.gamma)
         if self.tone.dims or self.tone.still:
             track = self._reshaped(track, claim.lights, sizes)
-        return Show(claim, outputs, track)
+        return Show(claim, outputs, track, early=LONGEST_LEAD if self.tone.simulated else 0.0)
 
     def _reshaped(self, track: Track, lights: tuple[str, ...], sizes: tuple[int, ...]) -> Track:
         """Dim each light's keyframes. With no clock, each light holds its brightest one."""
@@ -185,7 +193,7 @@ class Scene:
 
 def _tone_of(light: str, tone: Tone) -> object:
     dim = tone.dims.get(light)
-    return tone.brightness, tone.gamma, tone.still, dim, dim and tone.lowest
+    return tone.brightness, tone.gamma, tone.simulated, tone.still, dim, dim and tone.lowest
 
 
 _track = lru_cache(maxsize=32)(Pattern.track)  # a dim that fades asks again for every frame

@@ -3,6 +3,7 @@
 import pytest
 from pytest import approx
 
+from ledchips_ros import chips
 from ledchips_ros.control.controller import Controller
 from ledchips_ros.errors import InputError
 from ledchips_ros.lighting.claims import Terms
@@ -259,3 +260,24 @@ def test_the_reasons_are_those_of_the_message():
     from ledchips_ros.msg import ClaimEnding
 
     assert {r.name: getattr(ClaimEnding, r.name) for r in EndReason} == EndReason.__members__
+
+
+@pytest.mark.parametrize('repeat', [0, 2])
+def test_a_paused_clock_shows_the_beginning_of_a_pattern_that_is_stamped_just_ahead(
+    simulated, repeat
+):
+    at(simulated, 10)
+    simulated.send(pattern='blink', origin=10.04, repeat=repeat)
+    assert [at(simulated, time) for time in (10, 10.3, 10.52, 10.56)] == [1, 1, 1, 0]
+
+
+@pytest.mark.parametrize('chip', chips.NAMES)
+def test_a_brightness_at_which_white_is_dark_is_a_problem(chip):
+    for brightness in (0.001, 0.01, 0.05, 0.1, 0.3, 0.9):
+        bench = Reported(chip, brightness=brightness)
+        bench.color('white')
+        bench.run(1.1)
+        for light in bench.reports[-1].lights:
+            pins = [bench.chip.outputs[output] for output in bench.store.lights[light.name]]
+            lit = any(pin.duty and pin.current_ma for pin in pins)
+            assert lit != ('brightness' in light.problem), (brightness, light.name)
