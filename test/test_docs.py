@@ -18,7 +18,7 @@ PAGES = [ROOT / 'README.md', *sorted((ROOT / 'docs').rglob('*.md'))]
 
 
 def test_the_generated_parts_are_current():
-    pages = runpy.run_path(ROOT / 'docs' / 'generate.py')['pages']
+    pages = runpy.run_path(str(ROOT / 'docs' / 'generate.py'))['pages']
     stale = [file.name for file, text in pages() if file.read_text('utf-8') != text]
     assert stale == [], 'run: scripts/env python docs/generate.py'
 
@@ -48,6 +48,12 @@ def test_only_what_stands_between_markers_is_generated():
 def test_a_page_that_an_earlier_release_generated_is_written_anew():
     old = '<!-- Generated from ledchips_ros/chips/lp5562/; edit the files there. -->\nstale\n'
     assert page('lp5562', old) == page('lp5562')
+
+
+def test_every_message_and_service_has_a_link():
+    text = ''.join(file.read_text('utf-8') for file in PAGES)
+    files = [*ROOT.glob('msg/*'), *ROOT.glob('srv/*')]
+    assert [file.name for file in files if f'/{file.name})' not in text] == []
 
 
 def test_the_new_effect_works_as_its_page_says(tmp_path, monkeypatch):

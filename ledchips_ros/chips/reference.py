@@ -87,7 +87,7 @@ def endpoint_table(endpoints: Iterable[Endpoint]) -> str:
     rows = []
     for name, role, kind, use in endpoints:
         folder = 'srv' if role == 'service' else 'msg'
-        shown = f'`{kind}`' if '/' in kind else f'[`{kind}`](../../{folder}/{kind}.{folder})'
+        shown = f'`{kind}`' if '/' in kind else f'[{kind}](../../{folder}/{kind}.{folder})'
         rows.append(f'| `{name}` | {role} | {shown} | {use} |')
     return table('| Name | Role | Type | Use |', rows) if rows else 'None.'
 
@@ -148,7 +148,7 @@ def _parameter_rows(settings: Iterable[Setting]) -> Iterator[str]:
             doc = re.sub(rf'\b{re.escape(output)}\b', 'each output', doc)
         alike.setdefault((accepted(setting), default, doc), []).append(setting)
     for (accepts, default, doc), row in alike.items():
-        names = ', '.join(f'`{setting.name}`' for setting in row)
+        names = ', <br>'.join(f'`{setting.name}`' for setting in row)
         doc = doc[:1].upper() + doc[1:] if row[1:] else row[0].description
         yield f'| {names} | {accepts} | {default} | {doc} |'
 

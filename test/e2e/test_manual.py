@@ -11,6 +11,7 @@ from ledchips_ros import chips
 from ledchips_ros.chips.reference import own_endpoints
 from ledchips_ros.cli import main, scan
 from ledchips_ros.endpoints import NODES, REGISTERS
+from ledchips_ros.nodes.base import LATCHED
 from ledchips_ros.testing import RigProbe
 from ledchips_ros.testing.graph import Graph
 from support.leds import LedClass
@@ -47,7 +48,7 @@ def found(graph, name, namespace):
             own = short.startswith('~/') or (short, role) == ('diagnostics', 'output')
             if own and not kind.startswith(STANDARD):
                 writers = node.get_publishers_info_by_topic(path) if role == 'output' else []
-                latched = any(w.qos_profile.durability.name == 'TRANSIENT_LOCAL' for w in writers)
+                latched = any(w.qos_profile.durability == LATCHED.durability for w in writers)
                 short = re.sub(r'~/\w+/outputs', '~/<node>/outputs', short)
                 shown = re.sub('/(msg|srv)', '', kind).removeprefix('ledchips_ros/')
                 endpoints.add((short, 'latched' if latched else role, shown))
