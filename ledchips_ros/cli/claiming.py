@@ -70,9 +70,16 @@ def request_of(args: argparse.Namespace, what: str) -> Request:
 def send(request: Request, args: argparse.Namespace) -> int:
     with _watching(args) as (watch, stop):
         from ledchips_ros.nodes.clients.command_claim import CommandClaim
+        from ledchips_ros.nodes.clients.inquiry import Inquiry
 
         sender = CommandClaim(watch, stop, request, args.wait)
-        print(f'{args.light}: {sender.release() if args.release else sender.claim()}')
+        if args.release:
+            outcome = sender.release()
+        else:
+            outcome = sender.claim()
+            if problems := Inquiry(watch, stop, args.wait).problems(request):
+                outcome = f'the claim is made, but does not show on {problems}'
+        print(f'{args.light}: {outcome}')
     return 0
 
 

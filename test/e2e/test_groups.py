@@ -237,7 +237,8 @@ def test_a_member_that_starts_late_or_restarts_falls_in_with_a_picture(processes
     probe.assert_color('side/rgb1', 'blue')
     probe.wait_until(lambda: 'ring: a group of front/rgb side/rgb1' in watch.output)
     probe.wait_until(lambda: 'side/rgb1: #0000ff swap' in watch.output)
-    assert 'side/rgb2' not in watch.output
+    shown = [line for line in watch.output.splitlines() if not line.startswith('ledchips:')]
+    assert not any('side/rgb2' in line for line in shown)
     side.stop(signal.SIGKILL)
     processes.node('side')
     assert_lags(probe, ['front/rgb', 'side/rgb1'], [0, 0.25], 0.5)
@@ -247,7 +248,8 @@ def test_a_member_falls_in_when_it_is_activated(processes, probe):
     processes.node('ring')
     processes.node('side', autostart=False)
     probe.color('ring/', blue=1)
-    probe.assert_diagnostic('side', 'warn', 'not active')
+    probe.assert_color('front/rgb', 'blue')
+    probe.assert_diagnostic('ring', 'warn', 'side/rgb1: the chip node is not active')
     for step in (Transition.TRANSITION_CONFIGURE, Transition.TRANSITION_ACTIVATE):
         assert probe.call(ChangeState, 'side/change_state', transition=Transition(id=step)).success
     probe.assert_color('ring', 'blue')

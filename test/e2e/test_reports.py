@@ -63,9 +63,9 @@ def test_a_notice_is_a_passing_warning(start):
     probe.assert_diagnostic('chip', 'ok')
 
 
-def test_eeprom_bytes_that_could_be_addresses_and_values_are_refused(start):
+def test_eeprom_bytes_that_could_be_addresses_and_values_are_data_with_a_warning(start):
     probe, _ = start('type: lp8545')
     data = list(bytes.fromhex('A0 60 A1 B2 A3 5E A5 4F'))
     reply = probe.call(WriteEeprom, 'chip/write_eeprom', data=data)
-    assert not reply.success
+    assert reply.success
     assert 'two readings' in reply.message

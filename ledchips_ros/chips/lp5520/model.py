@@ -194,7 +194,9 @@ class Lp5520Model(EepromModel):
             self.violate(f'{what} while RGB_AUTO is on')
         elif self.eeprom.busy:
             self.violate(f'{what} while the EEPROM is busy')
-        return not (self.registers[r.RGB_AUTO] or self.eeprom.busy)
+        else:
+            return True
+        return False
 
     def _offset(self, register: Register) -> int:
         self._accessible('an access to the EEPROM page')

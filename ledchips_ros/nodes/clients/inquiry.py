@@ -38,6 +38,11 @@ class Inquiry:
             return [found[0]._replace(problem=f'{found[0].problem}; did you mean {name!r}?')]
         return found
 
+    def problems(self, request: Request) -> str:
+        """List the lights of a request that cannot show any claim, with the reasons."""
+        lights = self.explain(request)
+        return printable('; '.join(f'{x.light}: {x.problem}' for x in lights if x.problem))
+
     def dim(self, request: Request) -> str:
         """Make or release a dim, and say what became of it."""
         lights = self.explain(request)

@@ -13,6 +13,7 @@ from ledchips_ros.chips.eeprom.formats import read_image
 from support.eeprom import NEW, OLD, Rig, on_both
 
 RELEASED = Path(__file__).parent / 'fixtures' / 'unfinished_v1'
+LP5520_STEP_MA = 0.235
 every_answer = pytest.mark.every_answer('lp5520', 'lp8545')
 
 
@@ -26,8 +27,20 @@ def damage(rig):
     rig.new_node()
 
 
-def lit_currents(rig):
-    return {pin.current_ma for _, pins in rig.changes for pin in pins.values() if pin.duty}
+def lit_currents(rig, right=None):
+    """While an LP5520 is checked for a reload, it gives the `right` light with no PWM."""
+
+    def is_the_mean(pin, usual):
+        return pin.duty == 1 > usual.duty and pin.current_ma == pytest.approx(
+            usual.duty * usual.current_ma, abs=LP5520_STEP_MA / 2
+        )
+
+    return {
+        pin.current_ma
+        for _, pins in rig.changes
+        for name, pin in pins.items()
+        if pin.duty and not (right and is_the_mean(pin, right[name]))
+    }
 
 
 @every_answer
@@ -40,7 +53,7 @@ def test_a_damaged_chip_runs_from_its_backup(chip):
     rig.chip.inject('power_cycle')
     rig.run(1)
     assert (rig.faults(), rig.chip.outputs) == (['EEPROM_ERROR'], pins)
-    assert lit_currents(rig) == {pin.current_ma for pin in pins.values()}
+    assert lit_currents(rig, pins) == {pin.current_ma for pin in pins.values()}
 
 
 @pytest.mark.slow
@@ -50,14 +63,15 @@ def test_a_bus_error_anywhere_in_that_start_does_not_let_the_damage_in(chip, var
     for transfer in range(0, 110, 11 if variation[1] else 3):
         shutil.rmtree(ros_home, ignore_errors=True)
         rig = Rig(chip)
-        wanted = {pin.current_ma for pin in rig.chip.outputs.values()}
+        pins = rig.chip.outputs
+        wanted = {pin.current_ma for pin in pins.values()}
         damage(rig)
         rig.chip.glitch('bus_error', transfer)
         rig.light_up()
         rig.chip.calm()
         rig.chip.inject('bus_error', active=False)
         rig.run(1.5)
-        assert lit_currents(rig) == wanted, transfer
+        assert lit_currents(rig, pins) == wanted, transfer
 
 
 @every_answer
