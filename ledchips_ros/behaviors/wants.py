@@ -29,6 +29,8 @@ class Route(NamedTuple):
     light: str
     """The light to name to that node, which is ALL for a group."""
     path: str
+    overlaps: bool = False
+    """The request reaches some of this group's lights by another name, so it gets only the rest."""
 
 
 @dataclass(eq=False)
@@ -54,8 +56,8 @@ class Want:
         whole = not self.lost and (slots is None or len(slots) == len(self.routes))
         lights: dict[str, dict[str, None]] = {}
         for slot in self.routes if slots is None else slots:
-            node, light, path = self.routes[slot]
-            if light == ALL and not whole:
+            node, light, path, overlaps = self.routes[slot]
+            if light == ALL and (overlaps or not whole):
                 if slot.light == ALL:
                     continue  # a group that is not known has no lights to name
                 light = (
@@ -96,9 +98,11 @@ class Wants:
                 posixpath.join(self._namespace, request.node), named
             )
             self._directory.follow(node)
-            for path in self._directory.members(join_light(node, light)):
-                slot = ClaimSlot(*light_key(path), request.terms.source, request.is_dim)
-                routes.setdefault(slot, Route(node, light, path))
+            paths = self._directory.members(join_light(node, light))
+            slots = [ClaimSlot(*light_key(p), request.terms.source, request.is_dim) for p in paths]
+            overlaps = any(slot in routes for slot in slots)
+            for slot, path in zip(slots, paths, strict=True):
+                routes.setdefault(slot, Route(node, light, path, overlaps))
         return routes
 
     def add(self, want: Want, routes: dict[ClaimSlot, Route]) -> None:

@@ -58,3 +58,7 @@ def test_a_group_that_was_refused_still_gives_way_to_a_newer_claim_of_the_same_s
         history.call('/arm/keep', 'set', [group])
         history.world.run(2.0)
     history.settle()
+
+
+def test_two_groups_in_one_call_do_not_take_a_shared_light_in_turns():
+    run(1925)
