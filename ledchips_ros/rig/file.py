@@ -78,19 +78,22 @@ def load_rig(
             raise InputError(f'it starts no node; give an entry a type ({", ".join(TYPES)})')
     rig = Rig(path, with_groups_marked(entries))
     for index, entry in enumerate(rig.entries):
-        with _blamed(file, entry.key, foreign):
+        with _blamed(file, entry.key, foreign, sections):
             check_wiring(entry, entries[:index])
             node_type(entry.type).check_in_rig(entry.values, RigLights(entry, rig))
     return replace(with_groups_settled(rig), warnings=tuple(dict.fromkeys([*warnings, *foreign])))
 
 
 @contextmanager
-def _blamed(file: str | Path, key: str = '', notes: Iterable[str] = ()) -> Iterator[None]:
+def _blamed(
+    file: str | Path, key: str = '', notes: Iterable[str] = (), sections: Iterable[Section] = ()
+) -> Iterator[None]:
     """Put the file and the node key in front of any refusal."""
     try:
         yield
     except InputError as error:
         where = f'{file}: {printable(key[:160])}' if key else file
+        notes = dict.fromkeys([*notes, *newer_types.notes_on(str(error), sections)])
         raise InputError('. Note: '.join([f'{where}: {error}', *notes])) from None
 
 

@@ -4,10 +4,12 @@ Another package's node may have had such a `type` all along, in a file that it s
 these types take an entry only if it suits them, and otherwise they only warn.
 """
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from ledchips_ros import chips
+from ledchips_ros.control.config import device_settings
 from ledchips_ros.errors import InputError, nearest, printable, quote, suggest
 from ledchips_ros.files.parameter_file import Section
 from ledchips_ros.rig import ownership
@@ -36,15 +38,36 @@ def passed_over_if_unfit(section: Section, warnings: list[str]) -> Iterator[None
 
 def warnings_about(section: Section) -> Iterator[str]:
     """Warn of a section that starts no node, although its type suggests that it should."""
-    given, others = _foreign_type(section), _others(section)
     if kind := _named(section):
         stray = _strays(section, kind)[0]
         hint = suggest(stray, [setting.name for setting in node_type(kind).schema])
         yield _about(section, f'has the type {kind}, which has no parameter {stray[:80]} ({hint})')
-    elif given and any(name == 'bus' or name.startswith('lights.') for name in others):
-        near = nearest(given, (*TYPES, *chips.PLUGINS))
-        hint = f'did you mean {near!r}?' if near else 'if a plugin has it, install that'
-        yield _about(section, f'has the unknown type {quote(given)} ({hint})')
+    elif _foreign_type(section) and any(_suggests_lights(section, n) for n in _others(section)):
+        yield _unknown_type(section)
+
+
+def notes_on(refusal: str, sections: Iterable[Section]) -> Iterator[str]:
+    """Give the unknown type of each section whose node a refusal says is missing."""
+    for section in sections:
+        name = re.escape(section.key.rpartition('/')[2])
+        missing = re.search(rf"has no \w+ '([^']*/)?{name}'", refusal)
+        if missing and _foreign_type(section) and not _named(section):
+            yield _unknown_type(section)
+
+
+def _suggests_lights(section: Section, name: str) -> bool:
+    """Every plugin has the common settings, but any lifecycle manager has an `autostart` too."""
+    common = {setting.name for setting in device_settings('')} - {'autostart'}
+    if name in common:
+        return ownership.fits(section, name)
+    return name == 'bus' or name.startswith(('lights.', 'markers.'))
+
+
+def _unknown_type(section: Section) -> str:
+    given = _foreign_type(section)
+    near = nearest(given, (*TYPES, *chips.PLUGINS))
+    hint = f'did you mean {near!r}?' if near else 'if a plugin has it, install that'
+    return _about(section, f'has the unknown type {quote(given)} ({hint})')
 
 
 def _foreign_type(section: Section) -> str:

@@ -97,7 +97,7 @@ def unmatched_warnings(section: Section, nodes: Collection[str]) -> Iterator[str
     by_name = {path.rpartition('/')[2].lower(): path for path in nodes}
     meant = _resembled(section.key.rpartition('/')[2], by_name, 0.75)
     known = [name for name in names if name != key and _kinds_of(name)]
-    ours = [name for name in known if meant or _fits(section, name)]
+    ours = [name for name in known if meant or fits(section, name)]
     # Every lifecycle manager of Nav2 has an `autostart`.
     only_ours = len(ours) == len(names) and ours != ['autostart']
     if ours and (meant or only_ours or is_telling(ours)):
@@ -162,7 +162,7 @@ def _could_be_for(kind: str, name: str) -> bool:
     return _resembled(name.partition('.')[0], heads - {*GENERIC}, 0.75) is not None
 
 
-def _fits(section: Section, name: str) -> bool:
+def fits(section: Section, name: str) -> bool:
     """Tell whether one of our nodes would take the value. A telling name is enough."""
     try:
         return is_telling([name]) or any(

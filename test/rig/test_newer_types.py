@@ -67,7 +67,9 @@ def test_an_entry_with_only_its_own_parameters_is_taken(load, parameters, execut
         ('type: PCA9685, bus: 1', "unknown type 'PCA9685'"),
         ('type: towers, bus: 1', "did you mean 'tower'?"),
         ('type: towers, port: /dev/ttyUSB1', ''),
-        ('type: linux_led, gamma: 2', ''),
+        ('type: linux_led, gamma: 2', "did you mean 'linux_leds'?"),
+        ('type: beacon, port: out.txt, gamma: 2.0', "unknown type 'beacon' (if a plugin has it"),
+        ('type: camera, brightness: 128, autostart: true', ''),
         ('type: diff_drive', ''),
     ],
 )
@@ -90,6 +92,14 @@ def test_a_mistake_in_an_entry_that_is_plainly_ours_is_refused(load):
 def test_a_refusal_mentions_the_entry_that_was_passed_over(load):
     with pytest.raises(InputError, match=r"starts no node.*Note: other .* mean 'gamma'"):
         load('type: linux_leds, lights: {lamp: [ACT]}, gama: 2', rest='')
+
+
+@pytest.mark.parametrize('more', ['', ', gamma: 2'])
+def test_a_light_of_a_plugin_that_is_not_installed_names_the_type(load, more):
+    group = 'all: {ros__parameters: {type: group, members: [other/red]}}\n'
+    with pytest.raises(InputError, match="no chip 'other'") as refusal:
+        load(f'type: beacon, port: out.txt{more}', FRONT + group)
+    assert str(refusal.value).count("other has the unknown type 'beacon'") == 1
 
 
 def test_two_nodes_cannot_have_one_led(load):
