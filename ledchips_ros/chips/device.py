@@ -64,6 +64,10 @@ class LightDevice(Protocol):
         """Say what is doubtful about the settings, such as an overloaded boost. Pure."""
         return []
 
+    def holdings(self) -> dict[str, str]:
+        """Return what no other node of this type may use: a name for each, by its identity."""
+        return {f'{self.place}:{output}': output for output in outputs_of(self.lights)}
+
     def unavailable(self, output: str, values: Values) -> str:
         """Say why this output takes no claim with these settings, if it takes none. Pure."""
         return ''

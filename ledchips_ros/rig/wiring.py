@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from ledchips_ros import chips
 from ledchips_ros.bus.adapters import share_wires
 from ledchips_ros.bus.device_file import is_spi
-from ledchips_ros.chips.device import outputs_of
 from ledchips_ros.errors import InputError, SettingError
 from ledchips_ros.rig.model import Entry
 
@@ -30,13 +29,12 @@ def check_wiring(entry: Entry, earlier: Iterable[Entry]) -> None:
 
 
 def _check_outputs(entry: Entry, others: list[Entry]) -> None:
-    device = chips.make_device(entry.values)
+    wanted = chips.make_device(entry.values).holdings()
     for other in others:
         rival = chips.make_device(other.values)
-        shared = set(outputs_of(device.lights)) & set(outputs_of(rival.lights))
-        if shared and device.place == rival.place:
+        if shared := [name for key, name in rival.holdings().items() if key in wanted]:
             raise InputError(
-                f'{other.name} drives {min(shared)} at {device.place} too; give it to one node'
+                f'{other.name} drives {min(shared)} at {rival.place} too; give it to one node'
             )
 
 

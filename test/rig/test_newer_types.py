@@ -108,6 +108,21 @@ def test_two_nodes_cannot_have_one_led(load):
         load(node, f'first: {{ros__parameters: {{{node}}}}}\n')
 
 
+def test_two_nodes_cannot_share_the_channels_of_one_led(load):
+    first = 'first: {ros__parameters: {type: linux_leds, lights: {a: [bar@red]}}}\n'
+    with pytest.raises(InputError, match='other: first drives bar at /sys/class/leds too'):
+        load('type: linux_leds, lights: {a: [bar@green]}', first)
+
+
+def test_two_nodes_cannot_have_one_led_through_a_link(load, tmp_path):
+    (tmp_path / 'links').mkdir()
+    (tmp_path / 'links/pad').symlink_to(tmp_path / 'leds/ACT')
+    first = 'first: {ros__parameters: {type: linux_leds, class_folder: leds, lights: {a: ACT}}}\n'
+    with pytest.raises(InputError, match=r'other: first drives ACT at .*leds too'):
+        load('type: linux_leds, class_folder: links, lights: {a: pad}', first)
+    assert len(load('type: linux_leds, class_folder: links, lights: {a: ACT}', first).chips) == 2
+
+
 @pytest.mark.parametrize('name', BROKEN)
 def test_a_broken_plugin_breaks_only_the_rig_that_names_it(load, name):
     with pytest.raises(InputError) as refusal:

@@ -1,5 +1,6 @@
 """`type: linux_leds`: lights made of LEDs that the kernel drives."""
 
+import os
 import re
 from contextlib import closing, suppress
 from pathlib import Path
@@ -106,6 +107,10 @@ class LinuxLedsDevice(LightDevice):
                     f'at the start; list it as {", ".join(f"{outputs[0]}@{c}" for c in RGB)}'
                 )
         return found
+
+    def holdings(self) -> dict[str, str]:
+        """A node takes an LED whole, whichever channels it uses and whichever link leads to it."""
+        return {os.path.realpath(led.path): name for name, led in self.leds.items()}
 
     def shown(self, levels: OutputLevels) -> OutputLevels:
         """Only an LED that cannot dim is so far from what was asked that it is worth reporting."""
