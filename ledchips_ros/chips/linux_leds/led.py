@@ -41,10 +41,10 @@ class KernelLed:
 
     def poll(self) -> Finding | None:
         """Take the LED over if that is still to do, put it right, and return its fault."""
-        if self._held and self._held[0].is_gone():
-            self._held[1].forget()
-            self.close()
         try:
+            # While its name leads nowhere the LED stays held, because the same one may come back.
+            if self._held and self.path.stat().st_ino != self._held[0].inode:
+                self.give_back()
             led = self._held[0] if self._held else self._take()
             trigger = led.trigger()
             if trigger != NO_TRIGGER:
@@ -65,8 +65,12 @@ class KernelLed:
         if self._held:
             led, original = self._held
             self._written = {}
-            undo = original.forget if led.is_gone() else original.give_back
-            undo()
+            try:
+                original.give_back()  # this reaches an LED that has only lost its link, too
+            except OSError:
+                if not led.is_gone():
+                    raise
+                original.forget()
             self.close()
 
     def close(self) -> None:

@@ -188,6 +188,21 @@ def test_a_missing_led_stops_no_other_and_comes_back(leds):
     assert leds.read('ACT', 'trigger') == 'mmc0'
 
 
+@pytest.mark.parametrize('returns', [True, False])
+def test_an_led_whose_name_goes_away_is_given_back_as_it_was(leds, returns):
+    leds.add('ACT', brightness=7, trigger='timer')
+    node = Node(leds, {'lamp': ['ACT']})
+    node.color('white')
+    here, away = leds.folder / 'ACT', leds.folder / 'away'
+    here.rename(away)
+    assert node.poll()['ACT'].code.name == 'LED_MISSING'
+    if returns:
+        away.rename(here)
+        assert (node.poll(), leds.read('ACT')) == ({}, '255')
+    assert node.controller.close()
+    assert leds.read('ACT' if returns else 'away', 'trigger', 'brightness') == ['timer', '7']
+
+
 @pytest.mark.parametrize(
     ('code', 'cure'), [(errno.EACCES, 'SUBSYSTEM=="leds"'), (errno.EROFS, 'in a container')]
 )
