@@ -14,6 +14,10 @@ class InputError(LedchipsError, ValueError):
     """A file, parameter or command was refused, and nothing changed."""
 
 
+class PluginError(InputError):
+    """The mistake is in another package's plugin, and not in its settings."""
+
+
 class SettingError(InputError):
     """A refused value, with the key that it stood under."""
 

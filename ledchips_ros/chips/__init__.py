@@ -4,10 +4,11 @@ A chip is a folder here with registers.py, driver.py and model.py. Another devic
 """
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from ledchips_ros.errors import InputError, pick
+from ledchips_ros.errors import InputError, PluginError, pick, printable
 from ledchips_ros.registry import Plugins, Registry
 from ledchips_ros.settings import Values
 
@@ -63,7 +64,23 @@ def is_chip(kind: str) -> bool:
 def make_device(values: Values) -> 'LightDevice':
     """Make a device that is no chip from its checked settings."""
     make: Callable[[Values], LightDevice] = device_class(values['type'])
-    return make(values)
+    with blaming_plugin(values['type']):
+        device = make(values)
+        if unset := [name for name in ('values', 'lights', 'place') if not hasattr(device, name)]:
+            raise AttributeError(f'__init__ must set {" and ".join(unset)}')
+    return device
+
+
+@contextmanager
+def blaming_plugin(kind: str) -> Iterator[None]:
+    """Turn an exception from making a plugin's device into a refusal that names the plugin."""
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        if isinstance(error, InputError) or kind in DRIVERS or kind in DEVICES:
+            raise
+        problem = f'the plugin {kind} cannot make its device: {type(error).__name__}: {error}'
+        raise PluginError(printable(problem)) from error
 
 
 def driver_class(chip: str) -> type['Driver']:

@@ -155,7 +155,8 @@ def make_chip_driver(values: Values, simulation: 'Simulation | None' = None) -> 
         )
     except InputError as error:
         raise SettingError('bus', str(error)) from None
-    driver = kind(link, values)
+    with chips.blaming_plugin(values['type']):
+        driver = kind(link, values)
     if simulation:
         driver.wire(
             lambda: simulation.line('enable_pin'),

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 from ledchips_ros import chips
 from ledchips_ros.control.config import device_settings
-from ledchips_ros.errors import InputError, nearest, printable, quote, suggest
+from ledchips_ros.errors import InputError, PluginError, nearest, printable, quote, suggest
 from ledchips_ros.files.parameter_file import Section
 from ledchips_ros.rig import ownership
 from ledchips_ros.rig.types import TYPES, node_type
@@ -30,6 +30,8 @@ def passed_over_if_unfit(section: Section, warnings: list[str]) -> Iterator[None
     kind = type_of(section)
     try:
         yield
+    except PluginError:
+        raise
     except InputError as error:
         if not kind or _is_like_a_chip(section, kind) or ownership.is_telling(_others(section)):
             raise

@@ -21,6 +21,10 @@ BROKEN = {
     'half': (HALF, 'it lacks findings, show, start, stop'),
     'renamed': (RENAMED, 'its chip is named lp5562'),
 }
+UNMADE = {
+    'thrower': ("raise KeyError('x')", "KeyError: 'x'"),
+    'nowhere': ('self.values, self.lights = values, {}', '__init__ must set place'),
+}
 
 
 @pytest.fixture
@@ -30,6 +34,9 @@ def load(tmp_path, monkeypatch):
     for name in ('status', 'lp5562'):
         install(site, name, 'must_not_be_imported:Device')
     for name, (source, _) in BROKEN.items():
+        install(site, name, f'{name}_module:Device', source)
+    for name, (body, _) in UNMADE.items():
+        source = f'{tower_source()}\nclass Device(Tower):\n    def __init__(self, values): {body}'
         install(site, name, f'{name}_module:Device', source)
     put_on_path(site, monkeypatch)
 
@@ -130,6 +137,12 @@ def test_a_broken_plugin_breaks_only_the_rig_that_names_it(load, name):
     assert f'other: {name} comes from the package {name}_package' in str(refusal.value)
     assert BROKEN[name][1] in str(refusal.value)
     assert len(load('type: tower').entries) == 2
+
+
+@pytest.mark.parametrize('name', UNMADE)
+def test_a_plugin_that_cannot_make_its_device_is_named(load, name):
+    with pytest.raises(InputError, match=f'other: the plugin {name} .*{UNMADE[name][1]}'):
+        load(f'type: {name}')
 
 
 def test_our_own_names_win_and_need_no_search(load):
