@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 from ledchips_ros.bus.link import BusError
+from ledchips_ros.chips import DEVICES
 from ledchips_ros.chips.device import LightDevice
 from ledchips_ros.chips.driver import Driver
 from ledchips_ros.control.chip_supervisor import ChipSupervisor
@@ -12,7 +13,7 @@ from ledchips_ros.control.lookahead import next_visible_frame
 from ledchips_ros.control.observer import Observer
 from ledchips_ros.control.reporter import Reporter
 from ledchips_ros.control.store import CommandStore
-from ledchips_ros.control.supervisor import Supervisor
+from ledchips_ros.control.supervisor import PluginSupervisor, Supervisor
 from ledchips_ros.errors import InputError
 from ledchips_ros.lighting.claims import Claim
 from ledchips_ros.lighting.dims import Dimmer
@@ -40,10 +41,11 @@ class Controller:
         """`time` is the clock of claims and patterns. Polls and delays follow the bus's own."""
         self.driver = driver
         self._observer = observer or Observer()
+        other = Supervisor if driver.values['type'] in DEVICES else PluginSupervisor
         self.supervisor = (
             ChipSupervisor(driver, self._observer)
             if isinstance(driver, Driver)
-            else Supervisor(driver, self._observer)
+            else other(driver, self._observer)
         )
         self._clock = self.supervisor.clock
         self._time = time or self._clock.now

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from traceback import extract_tb
 from typing import ClassVar
 
 from ledchips_ros.bus.link import BusError, Clock, RealClock
@@ -10,6 +11,7 @@ from ledchips_ros.chips.findings import ChipRefused, FaultCode, Finding
 from ledchips_ros.chips.player import Player
 from ledchips_ros.control.faults import FaultLog
 from ledchips_ros.control.observer import Observer
+from ledchips_ros.errors import printable
 from ledchips_ros.settings import Values
 
 RETRY_TIME = 0.25
@@ -124,3 +126,17 @@ class Supervisor:
     def _report(self, *more: Finding) -> None:
         if self.faults.update([*self._findings, *more]):
             self._observer.on_faults(self.faults)
+
+
+class PluginSupervisor(Supervisor):
+    """A mistake in another package's device is a fault of its node, and stops no other node."""
+
+    ERRORS = (Exception,)
+
+    def lost(self, error: Exception) -> None:
+        if not isinstance(error, Supervisor.ERRORS):
+            kind, line = self.driver.values['type'], extract_tb(error.__traceback__)[-1]
+            cause = f'{type(error).__name__}: {error} ({line.filename}, line {line.lineno})'
+            error = BusError(printable(f'the plugin {kind} failed with {cause}'))
+            self.online, self._findings = False, []  # trying again at once would not help
+        super().lost(error)

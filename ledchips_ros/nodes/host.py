@@ -104,7 +104,9 @@ class Host:
 
     def _log_crash(self) -> None:
         if isinstance(crash := self.stop.failure, Crash):
-            logger = self.nodes[-1].get_logger() if self.nodes else get_logger('ledchips')
+            loggers = [node.get_logger() for node in self.nodes]
+            suspects = [each for each in loggers if self.stop.culprit in ('', each.name)]
+            logger = suspects[0] if len(suspects) == 1 else get_logger('ledchips')
             logger.fatal(crash.traceback)
 
     def _stop_discovery(self) -> None:

@@ -40,6 +40,8 @@ class StopSignal:
     def __init__(self) -> None:
         self.requested = False
         self.failure: LedchipsError | None = None
+        self.culprit = ''
+        """The logger's name of the node that failed, if that is known."""
         self._wake_up = WakeUp()
         if threading.current_thread() is threading.main_thread():
             for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -52,9 +54,11 @@ class StopSignal:
         self.requested = True
         self._wake_up.ring()
 
-    def fail(self, error: Exception) -> None:
+    def fail(self, error: Exception, culprit: str = '') -> None:
         """Stop because of an error. The first one is kept, since the others may follow from it."""
-        self.failure = self.failure or (error if isinstance(error, LedchipsError) else Crash(error))
+        if not self.failure:
+            self.culprit = culprit
+            self.failure = error if isinstance(error, LedchipsError) else Crash(error)
         self.request()
 
     def wait(self, seconds: float | None = None) -> bool:

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 
 import pytest
 from std_msgs.msg import Bool, ColorRGBA
@@ -94,3 +95,18 @@ def test_an_led_that_blocks_holds_up_no_other_node(run):
     leds.write('slow', 'brightness', 0)
     os.close(os.open(stuck, os.O_RDONLY | os.O_NONBLOCK))
     graph.wait_until(lambda: leds.read('slow') == '255')
+
+
+def test_a_crash_is_logged_by_the_node_that_had_it(processes):
+    processes.write_rig(
+        '/**/panel: {ros__parameters: {type: linux_leds, class_folder: leds, lights: {a: ACT}}}\n'
+        '/**/last: {ros__parameters: {type: group, members: [panel/a]}}\n'
+    )
+    code = (
+        'import sys, ledchips_ros.cli as cli, ledchips_ros.chips.linux_leds.device as d\n'
+        'd.LinuxLedsDevice.findings = lambda _: 1 / 0; sys.exit(cli.main(sys.argv[1:]))'
+    )
+    where = ['--namespace', processes.namespace]
+    node = processes.start(sys.executable, '-c', code, 'run', processes.rig_file, *where)
+    node.may_crash = True
+    assert (node.wait(60), 'panel]: Traceback' in node.output) == (70, True)

@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+from ledchips_ros.control.config import check_chip, make_driver
+from ledchips_ros.control.controller import Controller
 from ledchips_ros.testing import DeviceChecks
 from support.new_chip import python_in
 from support.plugins import EXAMPLE, install, install_example, put_on_path, tower_source
@@ -68,6 +70,20 @@ def test_plugins_light_in_processes_of_their_own(processes):
 def test_the_executable_asks_which_plugin_to_run(processes):
     node = processes.start(executable('plugin_node'))
     assert (node.wait(60), 'type: it is missing; choose from' in node.output) == (1, True)
+
+
+@pytest.mark.parametrize('method', ['start', 'show', 'findings'])
+def test_a_mistake_in_a_plugin_is_a_fault_of_its_node(method, monkeypatch):
+    tower = make_driver(check_chip('tower', {'port': os.devnull}))
+    controller = Controller(tower)
+    with monkeypatch.context() as patch:
+        patch.setattr(tower, method, lambda *_: int('boom'))
+        controller.activate()
+        assert controller.step() > 0
+        (fault,) = controller.supervisor.faults.active
+        assert 'the plugin tower failed with ValueError' in fault.finding.message
+    controller.clear_faults()
+    assert controller.supervisor.faults.active == []
 
 
 class TestTower(DeviceChecks):

@@ -48,7 +48,7 @@ class ChipNode(Hosted, ChipCore):
     def start(self, stop: StopSignal) -> None:
         self._stop = stop
         if self._failure:
-            stop.fail(self._failure)
+            stop.fail(self._failure, self.get_logger().name)
         self.get_logger().info(self.controller.summary())
         self.reports.update_warnings()
         self.worker.call(partial(self.reports.publish_faults, self.controller.supervisor.faults))
@@ -72,7 +72,7 @@ class ChipNode(Hosted, ChipCore):
     def _fail(self, error: Exception) -> None:
         self._failure = error  # the chip's thread runs from before `start`
         if self._stop:
-            self._stop.fail(error)
+            self._stop.fail(error, self.get_logger().name)
 
     # Lifecycle.
 
