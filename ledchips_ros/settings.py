@@ -156,6 +156,8 @@ class Checked(Kind):
     what: str
     choices: tuple[str | int, ...] = ()
     """All that it accepts, if that can be listed. Editors offer these."""
+    pattern: str = ''
+    """Or a regular expression that every text which it accepts matches."""
 
     def parse(self, value: object) -> Any:
         return self.check(value)

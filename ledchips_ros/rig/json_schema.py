@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from itertools import count
 
 from ledchips_ros import chips
+from ledchips_ros.behaviors.status.kinds import KINDS
 from ledchips_ros.files.document import VERSION_KEY
 from ledchips_ros.files.parameter_file import PARAMETERS
 from ledchips_ros.lighting import pattern_file
@@ -14,7 +15,7 @@ from ledchips_ros.lighting.patterns import MAX_KEYFRAMES
 from ledchips_ros.rig.json_values import Json, accepted_by, any_case, spelling
 from ledchips_ros.rig.ownership import kind_of
 from ledchips_ros.rig.types import ROS_FLAGS, TYPES, node_type
-from ledchips_ros.settings import Boolean, Number, Schema, Setting
+from ledchips_ros.settings import Boolean, Kind, Number, Schema, Setting
 
 DRAFT = 'http://json-schema.org/draft-07/schema#'
 _PART_NUMBER = '^[Ll][Pp][-_ ]?[0-9]{2,6}$'
@@ -132,14 +133,27 @@ def _parameters(schema: Schema, definitions: _Definitions) -> Json:
 
     def level(name: str, inner: Mapping[str, Json]) -> Json:
         if not inner:
-            return _described(settings[name], may_be_unset='*' not in name)
+            some = {'minItems': 1} if name == 'lights.*' else {}
+            return {**_described(settings[name], may_be_unset=True), **some}
+        if name == 'rules.*':
+            return {**_mapping(inner), 'allOf': [_rule_case(when) for when in KINDS]}
         if kind := kind_of(schema, name):  # as `current_ma`, which also takes one value for all
-            return {'if': {'type': 'object'}, 'then': _mapping(inner), 'else': accepted_by(kind)}
+            return {'if': {'type': 'object'}, 'then': _mapping(inner), 'else': _or_null(kind)}
         return _mapping(inner)
 
     parameters = _mapping(below(''))
     parameters['patternProperties'][r'^qos_overrides(\.|$)'] = {}
     return parameters
+
+
+def _rule_case(when: str) -> Json:
+    """A name such as `below` takes other values in each kind of rule."""
+    spelt = {'type': 'string', 'pattern': spelling([when])}
+    own = {setting.name: _or_null(setting.kind) for setting in KINDS[when].settings}
+    return {
+        'if': {'required': ['when'], 'properties': {'when': spelt}},
+        'then': {'properties': own},
+    }
 
 
 def _mapping(parts: Mapping[str, Json]) -> Json:
@@ -162,6 +176,9 @@ def _described(setting: Setting, may_be_unset: bool = False) -> Json:
     about: Json = {'description': f'{setting.description} Give {setting.kind.describe()}.'}
     if setting.default is not None:
         about['default'] = setting.default
-    elif may_be_unset:  # `ros2 param dump` writes that as null
-        return {**about, 'if': {'type': 'null'}, 'else': accepted_by(setting.kind)}
-    return {**about, **accepted_by(setting.kind)}
+    return {**about, **(_or_null if may_be_unset else accepted_by)(setting.kind)}
+
+
+def _or_null(kind: Kind) -> Json:
+    """A null leaves a parameter unset. An editor cannot tell it from a blank, which is refused."""
+    return {'if': {'type': 'null'}, 'else': accepted_by(kind)}

@@ -117,4 +117,6 @@ def _checked(kind: Checked) -> Json:
         components = _list(ListOf(Number(0, 1), 3))
         digits = {'type': 'integer', 'minimum': 0}
         return {'anyOf': [*_one_of(color_names()), _text(_HEX_COLOR, r'\S \S'), components, digits]}
+    if kind.pattern:
+        return {**_text(kind.pattern), **_scalar(Text())}
     return {'anyOf': _one_of(kind.choices)} if kind.choices else accepted_by.dispatch(Kind)(kind)

@@ -80,6 +80,9 @@ def test_every_rig_in_the_manual_passes(rigs):
 RIGHT = [
     chip('Gamma: 2, ON_EXIT: Keep, autostart: "no"'),
     chip('current_ma: 5'),
+    chip('brightness: null, address: null, current_ma: null'),
+    rule('when: battery_low, below: null, color: null'),
+    rule('when: value, topic: t, field: data, below: 15'),
     chip('current_ma: {r: 5 mA}, current_ma.G: "7,5"'),
     chip('address: 0x31'),
     chip('address: 31h'),
@@ -104,7 +107,7 @@ WRONG = [
     chip('gamma: 20'),
     chip('gamma: steep'),
     chip('gamma: [2]'),
-    chip('gamma: '),
+    chip('lights: {a: []}'),
     chip('autostart: maybe'),
     chip('on_exit: of'),
     chip('current_ma: 30'),
@@ -118,7 +121,9 @@ WRONG = [
     rule('when: batery_low'),
     rule('when: always, colr: red'),
     rule('when: always, color: rde'),
-    rule('when: always, color: '),
+    rule('when: battery_low, below: 15'),
+    beside('type: linux_leds, lights: {a: [a/b]}'),
+    beside('type: linux_leds, lights: {a: []}'),
     rule('when: always, color: [255, 0, 0]'),
     rule('when: always, priority: 300'),
     rule('when: always, priority: 1.5'),
@@ -139,6 +144,12 @@ def test_the_schema_and_the_check_agree(text, rigs, tmp_path):
     (file := tmp_path / 'rig.yaml').write_text(text)
     assert (main(['check', str(file)]) == 0) == (text in RIGHT)
     assert (errors(rigs, text) == []) == (text in RIGHT), errors(rigs, text)
+
+
+@pytest.mark.parametrize('text', [chip('gamma: '), rule('when: always, color: ')])
+def test_only_the_check_can_tell_a_blank_from_a_null(text, rigs, tmp_path):
+    (file := tmp_path / 'rig.yaml').write_text(text)
+    assert (main(['check', str(file)]), errors(rigs, text)) == (1, [])
 
 
 def test_a_plugin_is_described_and_a_broken_one_only_warns(tmp_path, monkeypatch, capsys):

@@ -34,7 +34,7 @@ class LinuxLedsDevice(LightDevice):
     SETTINGS = (
         fixed(
             'lights.*',
-            ListOf(Checked(_output, 'the name of an LED')),
+            ListOf(Checked(_output, 'the name of an LED', pattern='^[^/]*$')),
             None,
             'Names a light: three LEDs are red, green and blue, and so is a multicolour one.',
         ),
