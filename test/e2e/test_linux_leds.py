@@ -110,3 +110,10 @@ def test_a_crash_is_logged_by_the_node_that_had_it(processes):
     node = processes.start(sys.executable, '-c', code, 'run', processes.rig_file, *where)
     node.may_crash = True
     assert (node.wait(60), 'panel]: Traceback' in node.output) == (70, True)
+
+
+def test_stopping_does_not_call_a_fault_cured(run):
+    start, graph, _ = run
+    node = start('ACT')
+    graph.wait_until(lambda: graph.latest(FaultStatus, 'ACT/fault').active)
+    assert (node.stop(), 'no fault is active' in node.output) == (0, False)

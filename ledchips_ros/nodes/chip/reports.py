@@ -76,7 +76,7 @@ class Reports(Observer):
         for finding in self._active:
             if finding not in earlier:
                 self._node.get_logger().error(finding.text)
-        if earlier and not self._active:
+        if earlier and not self._active and self._is_active():  # stopping cures nothing
             self._node.get_logger().info('no fault is active any more')
         self.publish_faults(faults)
         self._publish_diagnostics()
