@@ -58,6 +58,8 @@ class LinuxLedsDevice(LightDevice):
             led = self.leds.setdefault(name, KernelLed(Path(self.place, name)))
             if led.levels and (color in led.levels or WHOLE in (color, *led.levels)):
                 raise SettingError('lights', f'{name} is in two places; remove one')
+            if color and not values['simulate']:
+                led.look()
             led.levels[color] = 0.0
             self._outputs[output] = led, color
 
@@ -100,6 +102,10 @@ class LinuxLedsDevice(LightDevice):
         for output, (led, color) in self._outputs.items():
             if color and led.colors and color not in led.colors:
                 found.append(f'{output} stays dark: the LED has only {", ".join(led.colors)}')
+            elif color and led.plain:
+                found.append(
+                    f'{output} names a channel, but the LED has none; list it as {led.path.name}'
+                )
         for outputs in self.lights.values():
             if len(outputs) == 1 and _is_rgb(self.leds.get(outputs[0])):
                 found.append(

@@ -1,6 +1,6 @@
 """One LED in a node's hands: taking it over, showing levels, and giving it back."""
 
-from contextlib import ExitStack
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from ledchips_ros.chips.findings import FaultCode, Finding
@@ -25,12 +25,19 @@ class KernelLed:
         self.max_brightness = 255
         self.colors: tuple[str, ...] = ()
         """This and `max_brightness` are as the LED last had them."""
+        self.plain = False
+        """It has been seen to have no channels."""
         self._held: tuple[LedFolder, Original] | None = None
         self._written: dict[str, str] = {}
 
     def code(self, level: float) -> int:
         top = self.max_brightness
         return round(level * top) if top > 1 else int(level >= ON_LEVEL)
+
+    def look(self) -> None:
+        """Learn the LED's channels, if it is there, and leave it alone."""
+        with suppress(OSError), closing(LedFolder(self.path)) as led:
+            self.colors, self.plain = led.colors, not led.colors
 
     def show(self) -> None:
         if self._held and not self.fault:
@@ -84,6 +91,7 @@ class KernelLed:
             led = LedFolder(self.path)
             on_failure.callback(led.close)
             self.max_brightness, self.colors = led.max_brightness, led.colors
+            self.plain = not led.colors
             led.lock()
             led.check_writable()
             original = Original(led)

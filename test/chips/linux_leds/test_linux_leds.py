@@ -96,6 +96,16 @@ def test_channels_can_be_named(leds):
     assert node.device.warnings() == ['bar@amber stays dark: the LED has only red, white']
 
 
+def test_a_channel_of_a_plain_led_is_warned_of(leds, capsys):
+    warning = 'ACT@red names a channel, but the LED has none; list it as ACT'
+    node = Node(leds, {'lamp': ['ACT@red']})
+    assert node.device.warnings() == []
+    leds.add('ACT')
+    assert (node.poll(), node.device.warnings()) == ({}, [warning])
+    assert main(['check', write_rig(leds, lamp=['ACT@red'])]) == 0
+    assert warning in capsys.readouterr().out
+
+
 def test_a_multicolour_led_that_comes_late(leds):
     node = Node(leds, {'named': ['rgb:status'], 'unknown': ['bar']})
     node.color('red')
