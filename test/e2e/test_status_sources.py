@@ -330,3 +330,19 @@ def test_dumped_parameters_load_again_as_a_rig_and_as_a_parameter_file(processes
     arguments = ['-r', f'__ns:={processes.namespace}', '-r', '__node:=again', '--params-file', file]
     processes.start(executable('status_node'), '--ros-args', *arguments)
     assert dump('again') == first
+
+
+def test_the_history_of_a_latched_topic_is_no_event(processes, robot):
+    probe = robot(
+        'bumped: {when: flag, topic: bumper, delay_off: 600}',
+        'clear: {when: flag, topic: bumper, inverted: true, lights: [ring/rgb3]}',
+    )
+    qos = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    bumper = probe.node.create_publisher(Bool, 'bumper', qos)
+    for pressed in (True, False, True, False):
+        bumper.publish(Bool(data=pressed))
+    processes.node('status')
+    probe.assert_owner('ring/rgb3', 'status/clear')
+    assert probe.state('ring/rgb1').source == ''
+    bumper.publish(Bool(data=True))
+    probe.assert_owner('ring/rgb1', 'status/bumped')

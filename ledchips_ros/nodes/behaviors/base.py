@@ -105,13 +105,16 @@ class BehaviorNode(Hosted, Node):
 
         `take` may raise InputError.
         """
-
-        def heard(message: M) -> None:
-            if take(message) is not False:
-                self.refresh()
-
         listener = Listener(
-            self, kinds, topic, heard, self.refuse, raw=raw, expected=expected, depth=depth
+            self,
+            kinds,
+            topic,
+            take,
+            self.refresh,
+            self.refuse,
+            raw=raw,
+            expected=expected,
+            depth=depth,
         )
         self._listeners.append(listener)
         return listener

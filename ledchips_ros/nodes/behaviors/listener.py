@@ -9,6 +9,7 @@ from rclpy.serialization import deserialize_message
 
 from ledchips_ros.behaviors.status.fields import find_type
 from ledchips_ros.errors import InputError, printable
+from ledchips_ros.nodes.base import steady_timer
 from ledchips_ros.nodes.compat.events import on_any_publisher
 from ledchips_ros.nodes.compat.raw import subscribe_raw
 
@@ -18,6 +19,7 @@ Policy = tuple[ReliabilityPolicy, DurabilityPolicy]
 PLAIN: Policy = (ReliabilityPolicy.RELIABLE, DurabilityPolicy.VOLATILE)
 LATCHED: Policy = (ReliabilityPolicy.RELIABLE, DurabilityPolicy.TRANSIENT_LOCAL)
 _LOSSY: Policy = (ReliabilityPolicy.BEST_EFFORT, DurabilityPolicy.VOLATILE)
+HISTORY_TIME = 0.05  # seconds that a latched publisher has to deliver the rest of its history
 
 
 class Listener(Generic[M]):
@@ -27,7 +29,8 @@ class Listener(Generic[M]):
     type in `kinds`, a subscription with the policy `expected` is made at once. With several, the
     first publisher chooses among them, and with none it may have any installed type. With `raw`,
     the callback gets the newest message as bytes. `refuse` gets any InputError that the callback
-    raises, and one for each message that cannot be decoded.
+    raises, and one for each message that cannot be decoded. `act` follows each callback that does
+    not return False, but runs only once for all the old messages of a latched publisher.
     """
 
     def __init__(
@@ -35,7 +38,8 @@ class Listener(Generic[M]):
         node: Node,
         kinds: Sequence[type],
         topic: str,
-        callback: Callable[[M], None],
+        callback: Callable[[M], bool | None],
+        act: Callable[[], None],
         refuse: Callable[[InputError], None],
         *,
         raw: bool = False,
@@ -45,6 +49,7 @@ class Listener(Generic[M]):
         self._node = node
         self._given_topic = topic  # rclpy would remap a resolved name a second time
         self._callback = callback
+        self._act = act
         self._refuse = refuse
         self._kinds = {_type_name(kind): kind for kind in kinds}
         self._raw = raw
@@ -70,11 +75,15 @@ class Listener(Generic[M]):
         publishers = self._node.get_publishers_info_by_topic(self._given_topic)
         return {bytes(publisher.endpoint_gid) for publisher in publishers}
 
-    def _hear(self, data: bytes) -> None:
-        try:
-            self._callback(self._decode(data))
-        except InputError as error:
-            self._refuse(error)
+    def _hear(self, *messages: bytes) -> None:
+        news = False
+        for data in messages:
+            try:
+                news |= self._callback(self._decode(data)) is not False
+            except InputError as error:
+                self._refuse(error)
+        if news:
+            self._act()
 
     def _decode(self, data: bytes) -> Any:
         try:
@@ -111,12 +120,13 @@ class Listener(Generic[M]):
         return kind
 
     def _subscribe(self, kind: type, policy: Policy) -> None:
+        latched = policy[1] == DurabilityPolicy.TRANSIENT_LOCAL
         try:
             subscribe_raw(  # an executor would stop the node over a message that it cannot decode
                 self._node,
                 kind,
                 self._given_topic,
-                self._hear,
+                _History(self._node, self._hear).hear if latched else self._hear,
                 QoSProfile(depth=self._depth, reliability=policy[0], durability=policy[1]),
                 event_callbacks=on_any_publisher(self._hear_of_publisher),
             )
@@ -126,6 +136,31 @@ class Listener(Generic[M]):
         else:
             self.kind = kind
             self._policies.add(policy)
+
+
+class _History:
+    """Passes on a latched subscription's first messages together, as they may be long past."""
+
+    def __init__(self, node: Node, pass_on: Callable[..., None]) -> None:
+        self._pass_on = pass_on
+        self._messages: list[bytes] = []
+        self._over = False
+        self._timer = steady_timer(node, HISTORY_TIME, self._end)
+        self._timer.cancel()
+
+    def hear(self, data: bytes) -> None:
+        if self._over:
+            self._pass_on(data)
+            return
+        if not self._messages:
+            self._timer.reset()
+        self._messages.append(data)
+
+    def _end(self) -> None:
+        self._timer.cancel()
+        if messages := self._messages:
+            self._over, self._messages = True, []
+            self._pass_on(*messages)
 
 
 def _type_name(kind: type) -> str:
