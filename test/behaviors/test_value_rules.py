@@ -277,3 +277,28 @@ def test_any_rule_is_refused_or_gives_a_verdict_on_any_message(pairs):
             for request in status.requests:
                 assert request.progress == -1 or 0 <= request.progress <= 1
                 assert request.dim is None or 0 < request.dim <= 1
+
+
+def pack(location, percentage, health=BatteryState.POWER_SUPPLY_HEALTH_GOOD):
+    return BatteryState(location=location, percentage=percentage, power_supply_health=health)
+
+
+def test_the_lowest_pack_gives_the_percentage():
+    packs = [pack('left', 1.0), pack('right', 0.5), pack('left', 1.0), pack('right', 1.0)]
+    assert follow(value(field='percentage', above=0.98), packs) == [True, False, False, True]
+    assert follow(value(field='percentage', below=0.6), packs) == [False, True, True, False]
+
+
+@pytest.mark.parametrize(
+    'test',
+    [
+        {'equals': 'POWER_SUPPLY_HEALTH_OVERHEAT'},
+        {'equals': 'POWER_SUPPLY_HEALTH_GOOD', 'inverted': True},
+    ],
+)
+def test_a_healthy_pack_does_not_hide_a_hot_one_until_that_is_forgotten(test):
+    hot = pack('right', 0.9, BatteryState.POWER_SUPPLY_HEALTH_OVERHEAT)
+    watched = value(field='power_supply_health', **test)
+    assert follow(watched, [pack('left', 0.5), hot, pack('left', 0.5)]) == [False, True, True]
+    watched.hear(pack('left', 0.5), 30)
+    assert watched.active(30) is False

@@ -1,7 +1,8 @@
 """Some pack of the battery is charging."""
 
 from ledchips_ros.behaviors.status.kind import Appearance
-from ledchips_ros.behaviors.status.kinds.battery import BatteryCondition, BatteryPack, battery_kind
+from ledchips_ros.behaviors.status.kinds._packs import BatteryPack
+from ledchips_ros.behaviors.status.kinds.battery import BatteryCondition, battery_kind
 
 
 class ChargingCondition(BatteryCondition):

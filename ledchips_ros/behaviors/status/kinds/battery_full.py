@@ -1,7 +1,8 @@
 """Every pack of the battery is full."""
 
 from ledchips_ros.behaviors.status.kind import Appearance
-from ledchips_ros.behaviors.status.kinds.battery import BatteryCondition, BatteryPack, battery_kind
+from ledchips_ros.behaviors.status.kinds._packs import BatteryPack
+from ledchips_ros.behaviors.status.kinds.battery import BatteryCondition, battery_kind
 
 
 class FullBatteryCondition(BatteryCondition):

@@ -3,9 +3,9 @@
 import math
 
 from ledchips_ros.behaviors.status.kind import Appearance
+from ledchips_ros.behaviors.status.kinds._packs import BatteryPack
 from ledchips_ros.behaviors.status.kinds.battery import (
     BatteryCondition,
-    BatteryPack,
     battery_kind,
     lowest_charge,
 )

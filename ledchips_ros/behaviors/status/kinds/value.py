@@ -5,6 +5,7 @@ import math
 import struct
 from bisect import bisect
 from itertools import pairwise
+from typing import Any, TypeGuard
 
 from ledchips_ros.behaviors.status.condition import LastMessage
 from ledchips_ros.behaviors.status.fields import (
@@ -23,10 +24,12 @@ from ledchips_ros.behaviors.status.kind import (
     about,
     topic_settings,
 )
+from ledchips_ros.behaviors.status.kinds._packs import Packs
 from ledchips_ros.errors import InputError, SettingError, check_name, pick, quote
 from ledchips_ros.settings import Boolean, Checked, ListOf, Number, Setting, Text, Values, as_number
 
 HUGE = 1e30
+BATTERY_MODULE = 'sensor_msgs.msg._battery_state'
 
 
 class Comparison:
@@ -73,6 +76,7 @@ class ValueCondition(LastMessage[RosMessage]):
         """How far the number behind a dim's curve must move to count."""
         self._kind: type[RosMessage] | None = None
         self._comparison: Comparison | None = None
+        self._packs: Packs | None = None
         self._held = False
         self._number = math.nan
         self._found: bool | None = None
@@ -82,6 +86,7 @@ class ValueCondition(LastMessage[RosMessage]):
         """If the settings do not fit the type, `problem` says why."""
         if kind is not self._kind:
             self._kind, self._comparison = kind, None
+            self._packs = Packs() if kind.__module__ == BATTERY_MODULE else None
             try:
                 self._comparison = Comparison(self._settings, kind)
             except SettingError as error:
@@ -90,6 +95,10 @@ class ValueCondition(LastMessage[RosMessage]):
     def hear(self, message: RosMessage, now: float) -> None:
         """A message without the named item changes nothing, and does not put off the time-out."""
         earlier, was_silent = self._met, self._can_expire and self._silent(now)
+        if type(message) is not self._kind:
+            self.learn_type(type(message))
+        if self._packs:
+            message = self._deciding_pack(self._packs, message, now)
         try:
             self._met = self.judge(message)
             self._heard, self._found = now, True
@@ -98,8 +107,6 @@ class ValueCondition(LastMessage[RosMessage]):
         self.unchanged = self._met is earlier and not (was_silent or self._has_bar)
 
     def judge(self, message: RosMessage) -> bool | None:
-        if type(message) is not self._kind:
-            self.learn_type(type(message))
         if (comparison := self._comparison) is None:
             return None
         key = 'field'
@@ -122,6 +129,17 @@ class ValueCondition(LastMessage[RosMessage]):
         self._held = comparison.holds(value, self._held)
         return self._held != self._inverted
 
+    def _deciding_pack(self, packs: Packs, message: Any, now: float) -> Any:
+        """The lowest pack gives the percentage. A test of another field passes if any pack does."""
+        messages = [pack.message for pack in packs.hear(message, now)] or [message]
+        if (test := self._comparison) and test.field.path != 'percentage':
+            for each in messages:
+                with contextlib.suppress(InputError):  # `judge` reports it
+                    value = test.field.read(each)
+                    if _is_known(value) and test.holds(value, self._held) != self._inverted:
+                        return each
+        return messages[0]
+
     def advice(self, publishers: int) -> str:
         if self._found is False:
             paths = (self._settings[key] for key in ('field', 'progress') if key in self._settings)
@@ -131,6 +149,10 @@ class ValueCondition(LastMessage[RosMessage]):
 
 class _ItemMissing(Exception):
     """A message is about other items, such as other joints."""
+
+
+def _is_known(value: Scalar | None) -> TypeGuard[Scalar]:
+    return value is not None and not (isinstance(value, float) and math.isnan(value))
 
 
 def _place(number: float, points: list[float]) -> float:
