@@ -39,6 +39,9 @@ def test_a_bus_error_under_a_stop_rule_is_the_status_nodes_error(rig):
         status, text = ledchips(rig, verb, 'front/rgb', look)
         assert status == 0 and 'does not show on front/rgb: BUS_ERROR' in text
     assert ledchips(rig, 'set', 'front/rgb', '--release')[0] == 0
+    status, text = ledchips(rig, 'dim', 'ring', '0.5')
+    assert status == 0 and 'does not show on front/rgb: BUS_ERROR' in text
+    assert ledchips(rig, 'dim', 'ring', '--release')[0] == 0
     rig.inject('front', 'bus_error', active=False)
     rig.assert_diagnostic('status', 'ok')
     rig.publish('emergency_stop', Bool(data=False))

@@ -56,9 +56,12 @@ class Inquiry:
         standings = self._sender.health.standings
         self._wait(lambda: all(s.outcome is not Outcome.PENDING for _, s in standings([want])))
         with self._network:
-            failures = [f'{name}: {s.reason}' for name, s in standings([want]) if s.reason]
-        if failures:
+            found = standings([want])
+        failures = [f'{name}: {standing.reason}' for name, standing in found if standing.reason]
+        if len(failures) == len(found):
             raise LedchipsError(printable('; '.join(failures)))
+        if failures:
+            return printable(f'the dim is made, but does not show on {"; ".join(failures)}')
         return f'it dims what is below priority {request.terms.priority}'
 
     def _release(self, request: Request) -> str:
