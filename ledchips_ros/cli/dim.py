@@ -6,14 +6,11 @@ from dataclasses import replace
 from ledchips_ros.cli.claiming import add_claim, inquiry, request_of
 from ledchips_ros.cli.options import duration
 from ledchips_ros.lighting.color import unquoted
-from ledchips_ros.lighting.requests import dim_factor
-
-PRIORITY = 190
-"""Above every default but those of vehicle signals, the emergency stop and a silent topic."""
+from ledchips_ros.lighting.requests import DIM_PRIORITY, dim_factor
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_claim(parser, 'FACTOR', 'above 0 and up to 1, as for brightness', PRIORITY)
+    add_claim(parser, 'FACTOR', 'above 0 and up to 1, as for brightness', DIM_PRIORITY)
     parser.add_argument('--fade', type=duration, default=0.0, metavar='S', help='ease it in or out')
 
 

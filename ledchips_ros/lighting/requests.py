@@ -14,6 +14,8 @@ from ledchips_ros.lighting.patterns import Pattern, requested_pattern
 
 MAX_MEMBERS = 256
 """The most lights that a group can have."""
+DIM_PRIORITY = 190
+"""A dim's default. It spares vehicle signals, the emergency stop and a silent topic."""
 ALL = ''
 """In place of a light's name, this stands for all the lights of a node."""
 FRAME = 'frame'

@@ -310,3 +310,10 @@ def test_a_rule_that_waited_neither_displaces_its_equal_nor_plays_late():
     assert status.sent() == ['new']
     status.hear('new', OFF)
     assert status.sent() == ['old']
+
+
+def test_a_dim_with_no_priority_covers_the_ordinary_rules_but_not_the_stop():
+    night, docked, stop = rules(
+        night=flag('night', dim=0.5), docked=flag('docked'), stop={'when': 'emergency_stop'}
+    )
+    assert docked.priority < night.priority == 190 < stop.priority

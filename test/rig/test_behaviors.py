@@ -134,6 +134,10 @@ def rules(body):
         (rules('when: battery_low, below: 20'), 'rules.it.below: 20 is out of range'),
         (rules('when: battery, inverted: true'), 'only for emergency_stop, flag and value'),
         (rules('when: battery, pattern: breath'), "front: unknown pattern 'breath'; did you"),
+        (
+            rules('when: always, pattern: blink, period: 2.0, repeat: 3, every: 5.0'),
+            'rules.it.every: the pattern plays for 6 s each time',
+        ),
         (rules('when: battery}, b: {when: flag, topic: battery_state'), 'another type of message'),
     ],
 )

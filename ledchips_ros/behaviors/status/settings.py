@@ -19,9 +19,10 @@ from ledchips_ros.behaviors.settings import (
 from ledchips_ros.behaviors.status.kind import ANY_TYPE, ARRIVALS, GOALS, RULE_NAMES, RULES, about
 from ledchips_ros.behaviors.status.kinds import KINDS
 from ledchips_ros.behaviors.status.outputs import RuleClaim
-from ledchips_ros.behaviors.status.rules import Rule
+from ledchips_ros.behaviors.status.rules import EXACT, Rule
 from ledchips_ros.errors import InputError, SettingError, pick, printable
 from ledchips_ros.lighting.pattern_file import load_patterns
+from ledchips_ros.lighting.requests import DIM_PRIORITY
 from ledchips_ros.settings import (
     Boolean,
     Checked,
@@ -112,11 +113,21 @@ def check_in_rig(values: Values, rig: Surroundings) -> None:
     rig.check_lights('lights', values['lights'])
     for rule in rules_of(values):
         for node, its in rig.check_lights(f'rules.{rule.name}.lights', rule.lights).items():
-            try:
-                if isinstance(rule.output, RuleClaim):
-                    pick(rule.settings['pattern'], load_patterns(its['pattern_files']), 'pattern')
-            except InputError as error:
-                raise SettingError(f'rules.{rule.name}.pattern', f'{node}: {error}') from None
+            if isinstance(rule.output, RuleClaim):
+                _check_pattern(rule, node, its['pattern_files'])
+
+
+def _check_pattern(rule: Rule, node: str, files: list[str]) -> None:
+    settings = rule.settings
+    try:
+        patterns = load_patterns(files)
+        pattern = patterns[pick(settings['pattern'], patterns, 'pattern')]
+    except InputError as error:
+        raise SettingError(f'rules.{rule.name}.pattern', f'{node}: {error}') from None
+    playing = settings['repeat'] * (settings['period'] or pattern.period)
+    if 0 < settings['every'] < playing - EXACT:
+        problem = f'the pattern plays for {playing:g} s each time; give at least that'
+        raise SettingError(f'rules.{rule.name}.every', problem)
 
 
 def rules_of(values: Values) -> list[Rule]:
@@ -202,6 +213,8 @@ def _complete(name: str, given: Values, lights: list[str]) -> dict[str, Any]:
     defaults |= {**kind.shows._asdict(), 'lights': lights, **kind.check(given)}
     if given.get('pattern', defaults['pattern']).casefold() != defaults['pattern']:
         defaults['color'] = ''
+    if 'dim' in given:
+        defaults['priority'] = DIM_PRIORITY
     if given.get('every'):
         defaults['repeat'] = 1
     settings = defaults | given
