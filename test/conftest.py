@@ -1,3 +1,5 @@
+from itertools import count
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -11,6 +13,7 @@ isolate()
 settings.register_profile('shared', deadline=None, suppress_health_check=[HealthCheck.too_slow])
 settings.load_profile('shared')
 
+_homes = count()
 _passed = {}
 """For each test that has passed on nothing but default answers, the questions that it looked up."""
 
@@ -115,9 +118,11 @@ def answers(request, varied, consulted):
 
 
 @pytest.fixture(autouse=True)
-def ros_home(tmp_path, monkeypatch):
-    monkeypatch.setenv('ROS_HOME', str(tmp_path / 'ros_home'))
-    return tmp_path / 'ros_home'
+def ros_home(tmp_path_factory, monkeypatch):
+    """It is only named, as making and removing a folder for every test would take minutes."""
+    home = tmp_path_factory.getbasetemp() / f'ros_home_{next(_homes)}'
+    monkeypatch.setenv('ROS_HOME', str(home))
+    return home
 
 
 @pytest.fixture(autouse=True)
