@@ -90,12 +90,14 @@ class Health:
                 self._rivals[slot] = rival, heard.at - ending.age + RIVAL_TIME
 
     def ending_of(self, want: Want, slot: ClaimSlot, heard: Heard) -> Ending | None:
-        """Return what a chip node or a group says became of a want on one light."""
-        for ending in heard.report.endings:
-            concerns = heard.report.members or ending.light.casefold() in (slot.light, ALL)
-            if concerns and tickets.serial_of(self._identity, ending.ticket) == want.serial:
-                return ending
-        return None
+        """Return the last that a chip node or a group says became of a want on one light."""
+        endings = (
+            ending
+            for ending in heard.report.endings
+            if heard.report.members or ending.light.casefold() in (slot.light, ALL)
+            if tickets.serial_of(self._identity, ending.ticket) == want.serial
+        )
+        return min(endings, key=lambda ending: ending.age, default=None)
 
     def standings(self, wants: Iterable[Want]) -> list[tuple[str, Standing]]:
         """Judge each light of these wants, by its name as seen from the sender's namespace."""

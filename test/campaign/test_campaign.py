@@ -31,7 +31,7 @@ def test_every_light_is_right_or_its_sender_says_why_not(first):
         run(seed)
 
 
-# Seeds that have failed, cut down to the steps that matter.
+# Seeds that have failed.
 
 
 def settled(seed):
@@ -62,3 +62,11 @@ def test_a_group_that_was_refused_still_gives_way_to_a_newer_claim_of_the_same_s
 
 def test_two_groups_in_one_call_do_not_take_a_shared_light_in_turns():
     run(1925)
+
+
+def test_an_old_refusal_does_not_hide_a_release_from_a_group():
+    run(8388)
+
+
+def test_an_old_release_does_not_hide_a_newer_claim_from_a_group():
+    run(9670)

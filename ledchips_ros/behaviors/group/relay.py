@@ -16,7 +16,7 @@ from ledchips_ros.lighting.endings import MEMORY, Endings
 from ledchips_ros.lighting.pattern_file import load_patterns
 from ledchips_ros.lighting.reports import Ending, EndReason, HeldClaim, NodeReport
 from ledchips_ros.lighting.requests import Request, light_key, look_of, path_of, split_light
-from ledchips_ros.lighting.tickets import Identity
+from ledchips_ros.lighting.tickets import Identity, may_end
 from ledchips_ros.settings import Values
 
 
@@ -156,10 +156,10 @@ class GroupRelay(Sender):
         vanished: bool,
     ) -> bool:
         asked = self._clock() - want.asked_at
-        if end and end.reason in (EndReason.RELEASED, EndReason.REPLACED):
-            ended = end.age <= asked
+        if end and end.reason in (EndReason.RELEASED, EndReason.REPLACED) and end.age <= asked:
+            ended = True
         elif claim and self._own_serial(claim.ticket) is None:
-            ended = claim.age < asked
+            ended = claim.age < asked or not may_end(want.request.terms.ticket, claim.ticket)
         else:
             ended = vanished and not end and asked > MEMORY  # as has the chip node's memory of why
         if ended:
