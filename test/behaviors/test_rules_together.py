@@ -317,3 +317,8 @@ def test_a_dim_with_no_priority_covers_the_ordinary_rules_but_not_the_stop():
         night=flag('night', dim=0.5), docked=flag('docked'), stop={'when': 'emergency_stop'}
     )
     assert docked.priority < night.priority == 190 < stop.priority
+
+
+def test_a_dim_is_sent_before_the_claims_that_it_dims():
+    status = Status(idle=ALWAYS, night=flag('night', dim=0.2, on_unknown='active'))
+    assert status.sent() == ['night', 'idle']

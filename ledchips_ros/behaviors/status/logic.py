@@ -53,16 +53,20 @@ class StatusLogic:
         return news
 
     def requests(self, now: float, ros_time: float) -> list[Request]:
-        """Return all that the rules want now. Patterns on several chips begin by `ros_time`."""
+        """Return all that the rules want now. Patterns on several chips begin by `ros_time`.
+
+        The dims come first, so that a claim does not flash at full light before them.
+        """
         now = self._onward(now)
         for name in self._order:
             self._by_name[name].update(lambda other: self._by_name[other].active, now, ros_time)
         self.waiting = any(rule.waiting(now) for rule in self.rules)
         self._active = [r for r in dict.fromkeys([*self._active, *self.rules]) if r.active]
         held_back = self._hold_back()
+        dims_first = sorted(self._active, key=lambda rule: isinstance(rule.output, RuleClaim))
         return [
             request
-            for rule in self._active
+            for rule in dims_first
             if rule not in held_back
             for request in rule.requests(
                 now, f'{self._source}/{rule.name}'[-MAX_NAME:], self._lease

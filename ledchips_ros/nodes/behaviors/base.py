@@ -51,9 +51,13 @@ class BehaviorNode(Hosted, Node):
     # What each node provides.
 
     def make_sender(self) -> tuple[RosNetwork, Sender]:
-        network, values = RosNetwork(self, [Pattern]), self.values
+        network, values = RosNetwork(self, self.command_kinds()), self.values
         groups = settled_groups(values)
         return network, Sender(network.identity, network, time.monotonic, values['lease'], groups)
+
+    def command_kinds(self) -> list[type]:
+        """Return the messages whose publishers should be ready before the first claim."""
+        return [Pattern]
 
     def update(self) -> None:
         """Bring the claims in line with what has been heard."""

@@ -3,6 +3,7 @@
 from ledchips_ros.behaviors.status.logic import StatusLogic
 from ledchips_ros.behaviors.status.settings import SCHEMA
 from ledchips_ros.lighting.requests import Request
+from ledchips_ros.msg import Dim, Pattern
 from ledchips_ros.nodes.behaviors.base import BehaviorNode
 from ledchips_ros.nodes.parameters import Parameters
 from ledchips_ros.nodes.status.feeds import feed_for
@@ -21,6 +22,10 @@ class StatusNode(BehaviorNode):
         self.sender.watch(light for rule in self._logic.rules for light in rule.lights)
         self._epoch = 0.0
         self._feeds = [feed_for(self, self._logic, each, self._now) for each in self._logic.inputs]
+
+    def command_kinds(self) -> list[type]:
+        dims = any(name.endswith('.dim') for name in self.values)
+        return [Dim, Pattern] if dims else [Pattern]
 
     def update(self) -> None:
         wanted = self._logic.requests(self._now(), ros_time(self))
