@@ -40,7 +40,8 @@ class CommandClaim:
         message, terms = to_message(self._request), self._request.terms
         if isinstance(message, Pattern):
             return self._call(message)
-        self._wait(self._colors.get_subscription_count, lambda: f'{self._name} does not listen')
+        deaf = f'{self._name} does not listen on {self._colors.topic_name}; is that topic remapped?'
+        self._wait(self._colors.get_subscription_count, lambda: deaf)
         self._colors.publish(message)
         self._colors.wait_for_all_acked(Duration(nanoseconds=round(self._patience * 1e9)))
 

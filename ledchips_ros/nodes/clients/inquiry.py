@@ -28,13 +28,24 @@ class Inquiry:
         self._sender.renewal_interval = 0.0  # a time-out counts from the command
         self._network.drive(self._sender)
 
-    def explain(self, request: Request) -> list[Explanation]:
-        """Explain each of a request's lights, once their nodes have reported or time is up."""
+    def explain(self, request: Request, one_will_do: bool = False) -> list[Explanation]:
+        """Explain each of a request's lights, once their nodes have reported or time is up.
+
+        With `one_will_do`, a light that has no problem ends the wait too.
+        """
         heard, routes_of = self._sender.directory.heard, self._sender.wants.routes_of
-        all_heard = self._wait(lambda: all(slot.chip in heard for slot in routes_of(request)))
+
+        def explained() -> list[Explanation]:
+            return [explain(self._sender, route.path) for route in routes_of(request).values()]
+
+        def is_known() -> bool:
+            all_heard = all(slot.chip in heard for slot in routes_of(request))
+            return all_heard or (one_will_do and not all(light.problem for light in explained()))
+
+        known = self._wait(is_known)
         with self._network:
-            found = [explain(self._sender, route.path) for route in routes_of(request).values()]
-        if not all_heard and len(found) == 1 and (name := self._nearest(request)):
+            found = explained()
+        if not known and len(found) == 1 and (name := self._nearest(request)):
             return [found[0]._replace(problem=f'{found[0].problem}; did you mean {name!r}?')]
         return found
 
@@ -45,7 +56,7 @@ class Inquiry:
 
     def dim(self, request: Request) -> str:
         """Make or release a dim, and say what became of it."""
-        lights = self.explain(request)
+        lights = self.explain(request, one_will_do=True)
         if all(light.problem for light in lights) and not any(light.dims for light in lights):
             raise LedchipsError(printable(f'{lights[0].light}: {lights[0].problem}'))
         return self._release(request) if request.release else self._hold(request)
@@ -72,6 +83,7 @@ class Inquiry:
 
         with self._network:
             self._sender.release(request)
+        self.explain(request)  # until the other members have reported too
         if not self._wait(is_gone):
             raise LedchipsError('the dim is still there; does its sender renew it?')
         return 'released'
