@@ -22,6 +22,7 @@ class BumperLight(unittest.TestCase):
             rig.assert_color('front/rgb', 'lime')
             rig.publish('bumper', Bool(data=True))
             rig.assert_color('front/rgb', 'red', within=5.0)
+            rig.assert_flashes('front/rgb', hz=1.5)
             rig.inject('front', 'power_cycle')
             rig.assert_fault('front', 'chip_reset', latched=True)
             rig.assert_flashes('front/rgb', hz=1.5)
