@@ -17,6 +17,7 @@ from rclpy.qos import (
     qos_profile_sensor_data,
 )
 from rclpy.serialization import serialize_message
+from rclpy.task import Future
 from sensor_msgs.msg import BatteryState, JointState, Temperature
 from std_msgs.msg import Bool, String
 
@@ -277,14 +278,15 @@ def test_a_real_action_server_and_its_feedback(processes, robot):
         'above: 5, timeout: 0.5, priority: 200}',
     )
     processes.node('status')
-    handles = []
-    server = ActionServer(
-        probe.node,
-        action,
-        'drive',
-        lambda _: action.Result(),
-        handle_accepted_callback=handles.append,
-    )
+    handles, arrived = [], Future()
+
+    async def execute(handle):
+        handles.append(handle)
+        await arrived
+        handle.succeed()
+        return action.Result()
+
+    server = ActionServer(probe.node, action, 'drive', execute)
     client = ActionClient(probe.node, action, 'drive')
     probe.wait_until(client.server_is_ready)
     probe.wait_until(lambda: probe.node.count_subscribers('drive/_action/status') >= 2)
@@ -294,13 +296,8 @@ def test_a_real_action_server_and_its_feedback(processes, robot):
     probe.wait_until(
         lambda: handles[0].publish_feedback(far) or probe.state('ring/rgb1').source == 'status/far'
     )
-    probe.assert_owner('ring/rgb1', '')
-
-    def execute(handle):
-        handle.succeed()
-        return action.Result()
-
-    handles[0].execute(execute)
+    probe.assert_owner('ring/rgb1', 'status/driving')
+    arrived.set_result(None)
     probe.assert_owner('ring/rgb1', 'status/arrived')
     client.destroy()
     server.destroy()

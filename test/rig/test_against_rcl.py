@@ -17,8 +17,10 @@ FILES = int(os.environ.get('LEDCHIPS_PARAMETER_FILES', '60'))
 SCALARS = (
     '0 -7 +3 010 08 0x1F -0x1f 0b11 1_000 9223372036854775808 1.5 -.5 5. 1e3 1E-3 .inf -.INF '
     '.nan inf NaN y N yes Off TRUE tRue null ~ 2024-13-45 2024-01-02 polygon a.b = "5" \'on\' "" '
-    '$(var~x) "$(find-pkg-share~y)/z" !!str~word !!float~5 !mine~7 &a~1 &a~two'
+    '$(var~x) "$(find-pkg-share~y)/z" !!str~word &a~1 &a~two'
 )
+if os.environ.get('ROS_DISTRO') not in ('lyrical', 'rolling'):  # the others ignore these, as we do
+    SCALARS += ' !!float~5 !mine~7'
 LISTS = ['[]', '[1, 0x2]', '[1.0, 2e1]', '[a, "3"]', '[y, off]']
 VALUES = [word.replace('~', ' ') if len(word) > 1 else word for word in SCALARS.split()] + LISTS
 OURS = {
