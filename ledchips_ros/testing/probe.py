@@ -10,7 +10,8 @@ from statistics import median
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from rcl_interfaces.msg import ParameterEvent
+from rcl_interfaces.msg import ParameterEvent, SetParametersResult
+from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_parameter_events
 
 from ledchips_ros.chips.findings import FaultCode
@@ -116,6 +117,14 @@ class RigProbe(Graph):
         return reply
 
     # Disturbing.
+
+    def set_parameter(self, node: str, name: str, value: object) -> SetParametersResult:
+        """The node's event is not latched, so a new probe could miss its own change."""
+        result = super().set_parameter(node, name, value)
+        if result.successful and (levels := self._levels.get(node)):
+            changed = Parameter(name, value=self.get_parameter(node, name)).to_parameter_msg()
+            levels.follow(ParameterEvent(changed_parameters=[changed]))
+        return result
 
     def inject(self, node: str, fault: str, output: str = '', active: bool = True) -> None:
         self._ask(InjectFault, 'inject', device=node, fault=fault, output=output, active=active)

@@ -2,12 +2,15 @@
 
 import re
 import signal
+import socket
 import subprocess
 import tempfile
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import yaml
 from ament_index_python import get_package_prefix
+from rclpy.utilities import get_rmw_implementation_identifier
 
 from ledchips_ros.rig.file import load_rig
 from ledchips_ros.testing.graph import PATIENCE
@@ -32,9 +35,23 @@ def preloadable(name, folder):
     return str(library)
 
 
+def _fast_dds_ports(pid):
+    """Return the UDP ports of a process's own participant, without the domain's multicast ones."""
+    if 'fastrtps' not in get_rmw_implementation_identifier():
+        return []
+    files = set()
+    for link in Path(f'/proc/{pid}/fd').glob('*'):
+        with suppress(OSError):
+            files.add(str(link.readlink()))
+    rows = (line.split() for line in Path('/proc/net/udp').read_text().splitlines()[1:])
+    ports = {int(row[1].partition(':')[2], 16) for row in rows if f'socket:[{row[9]}]' in files}
+    return [port for port in ports if (port - 7400) % 250 >= 10]
+
+
 class Process(subprocess.Popen):
     def __init__(self, *command, **options):
         self.may_crash = False
+        self.held_ports = ExitStack()
         self._log = tempfile.NamedTemporaryFile()  # noqa: SIM115
         words = [str(word) for word in command]
         super().__init__(words, stdout=self._log, stderr=subprocess.STDOUT, **options)
@@ -44,13 +61,23 @@ class Process(subprocess.Popen):
         return Path(self._log.name).read_text(errors='replace')
 
     def stop(self, how=signal.SIGINT):
-        """Signal it, and return its exit status."""
+        """Signal it, and return its exit status.
+
+        The ports of a killed process stay taken. Fast DDS would give them to the next one, with
+        the shared memory of the same number, which then hears late; see docs/how-to/launch.md.
+        """
+        ports = _fast_dds_ports(self.pid) if how == signal.SIGKILL else []
         self.send_signal(how)
         try:
-            return self.wait(PATIENCE)
+            status = self.wait(PATIENCE)
         except subprocess.TimeoutExpired:
             self.kill()
             raise
+        for port in ports:
+            with suppress(OSError):
+                holder = self.held_ports.enter_context(socket.socket(type=socket.SOCK_DGRAM))
+                holder.bind(('', port))
+        return status
 
 
 class Processes:
@@ -91,6 +118,7 @@ class Processes:
             process.send_signal(signal.SIGINT)
         statuses = [process.stop(0) for process in running]
         for process in self.started:
+            process.held_ports.close()
             print(process.output)
             assert process.may_crash or 'Traceback' not in process.output
         assert not any(statuses), statuses
