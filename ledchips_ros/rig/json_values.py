@@ -17,7 +17,7 @@ Json = dict[str, Any]
 
 _SUBSTITUTION = r'\$\('
 _NUMERIC = r'^\s*[-+]?[.,]?[0-9]'
-_HEX_COLOR = r'^\s*#?([0-9a-fA-F]{3}){1,2}\s*$'
+_HEX_COLOR = r'^\s*(#|0[xX])?([0-9a-fA-F]{3}){1,2}\s*$'
 
 
 def any_case(word: str) -> str:
@@ -115,7 +115,7 @@ def _list(kind: ListOf) -> Json:
 def _checked(kind: Checked) -> Json:
     if kind.check is hex_color:
         components = _list(ListOf(Number(0, 1), 3))
-        digits = {'type': 'integer', 'minimum': 0}
+        digits = {'type': 'integer', 'minimum': 0}  # an editor reads a bare 008000 as a number
         return {'anyOf': [*_one_of(color_names()), _text(_HEX_COLOR, r'\S \S'), components, digits]}
     if kind.pattern:
         return {**_text(kind.pattern), **_scalar(Text())}

@@ -92,6 +92,8 @@ RIGHT = [
     chip('qos_overrides: {/front/color: {subscription: {depth: 5}}}'),
     rule('when: always, color: off'),
     rule('when: always, color: "#f80"'),
+    rule('when: always, color: "0xFF8000"'),
+    chip('failsafe: {color: "0X00ff00"}'),
     rule('when: battery_low, below: 0.1, color: [1, 0.5, 0]'),
     beside('type: nav2_controller/Plugin, gama: 2, address: 10.0.0.1'),
     beside('type: status, verbose: true'),
@@ -193,6 +195,7 @@ def test_every_shipped_pattern_file_passes_both(file, patterns):
     ('body', 'right'),
     [
         ('keyframes: [{Colour: Red, hold: "0.5"}, {color: off, fade: 1}], across: Wave', True),
+        ('keyframes: [{color: "0x00FF00", hold: 1}]', True),
         ('keyframes: [{color: red, hodl: 1}]', False),
         ('keyframes: [{color: rde, hold: 1}]', False),
         ('keyframes: [{color: red, hold: -1}]', False),
