@@ -67,6 +67,24 @@ def send_round(stage, publisher, device):
     return [1000 * (shown[bisect_left(shown, (i,))][1] - sent[i]) for i in range(ROUND)]
 
 
+def take_turns(stage, nodes, turns):
+    """Send each device's process its rounds in turn. Return each measure, in ms by device."""
+    publishers = {device: stage.publisher(Color, f'{device}/color') for device in nodes}
+    delays, cpu = {device: [] for device in nodes}, dict.fromkeys(nodes, 0.0)
+    for turn in range(turns):
+        for device, process in nodes.items():
+            before = cpu_seconds(process)
+            measured = send_round(stage, publishers[device], device)
+            if turn:  # the first warms up
+                delays[device] += measured
+                cpu[device] += cpu_seconds(process) - before
+    return {
+        'Publish to pins, median': {d: statistics.median(delays[d]) for d in nodes},
+        'Publish to pins, p99': {d: p99(delays[d]) for d in nodes},
+        'CPU per command': {d: 1000 * cpu[d] / len(delays[d]) for d in nodes},
+    }
+
+
 def latency(quick):
     """From publishing to the pins, and CPU per command, against the baseline and the floor."""
     with Stage() as stage:
@@ -74,20 +92,7 @@ def latency(quick):
         nodes = {ours: stage.run({'front': FRONT}), 'baseline': stage.baseline('baseline')}
         if find_spec('rclpy.experimental'):  # Humble has no EventsExecutor
             nodes['floor'] = stage.baseline('floor')
-        publishers = {device: stage.publisher(Color, f'{device}/color') for device in nodes}
-        delays, cpu = {device: [] for device in nodes}, dict.fromkeys(nodes, 0.0)
-        for turn in range(4 if quick else 16):
-            for device, process in nodes.items():
-                before = cpu_seconds(process)
-                measured = send_round(stage, publishers[device], device)
-                if turn:  # the first warms up
-                    delays[device] += measured
-                    cpu[device] += cpu_seconds(process) - before
-    figures = {
-        'Publish to pins, median': {d: statistics.median(delays[d]) for d in nodes},
-        'Publish to pins, p99': {d: p99(delays[d]) for d in nodes},
-        'CPU per command': {d: 1000 * cpu[d] / len(delays[d]) for d in nodes},
-    }
+        figures = take_turns(stage, nodes, 4 if quick else 16)
     return [
         ratio_row(f'{name}, ours / the {other}', figures[name][ours], figures[name][other], 'ms', n)
         for name, other, n in LATENCY_TARGETS

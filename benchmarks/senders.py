@@ -4,21 +4,20 @@ The rows that compare with an earlier release need LEDCHIPS_EARLIER, the path of
 """
 
 import os
-import statistics
 import subprocess
 import time
 from collections import Counter
 from functools import partial
 
 import rclpy
-from commands import FRONT, REAR, send_round
-from harness import Row, Stage, cpu_seconds, limit_row, p99, ratio_row, wait_for
+from commands import FRONT, REAR, take_turns
+from harness import Row, Stage, limit_row, ratio_row, wait_for
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Bool
 
 from ledchips_ros.behaviors.status.fields import find_type
-from ledchips_ros.msg import ClaimReport, Color, VehicleSignals
+from ledchips_ros.msg import ClaimReport, VehicleSignals
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 SENDERS = {
@@ -57,22 +56,9 @@ def against_earlier(quick):
             stage.device('now'): stage.run({'now': FRONT}),
             stage.device('then'): stage.run({'then': {**FRONT, 'bus': 2}}, python=python),
         }
-        publishers = {device: stage.publisher(Color, f'{device}/color') for device in nodes}
-        delays, cpu = {device: [] for device in nodes}, dict.fromkeys(nodes, 0.0)
-        for turn in range(8 if quick else 32):
-            for device, process in nodes.items():
-                before = cpu_seconds(process)
-                measured = send_round(stage, publishers[device], device)
-                if turn:  # the first warms up
-                    delays[device] += measured
-                    cpu[device] += cpu_seconds(process) - before
-    figures = {
-        'Publish to pins, median': [statistics.median(delays[d]) for d in nodes],
-        'Publish to pins, p99': [p99(delays[d]) for d in nodes],
-        'CPU per command': [1000 * cpu[d] / len(delays[d]) for d in nodes],
-    }
+        figures = take_turns(stage, nodes, 8 if quick else 32)
     return [
-        ratio_row(f'{name}, now / the earlier release', *pair, 'ms', 1.05)
+        ratio_row(f'{name}, now / the earlier release', *pair.values(), 'ms', 1.05)
         for name, pair in figures.items()
     ]
 
