@@ -18,6 +18,7 @@ from ledchips_ros.msg import (
     VehicleSignals,
 )
 from ledchips_ros.testing.graph import Graph
+from support.processes import run_ledchips
 from support.scenarios import Scenario
 from support.senders import RIG, after_reports, held
 
@@ -51,6 +52,16 @@ def test_a_recorder_does_not_count_as_the_chip(start):
     probe.record(Pattern, 'aft/pattern', latched=False)
     assert aft.stop() == 0
     probe.assert_diagnostic('signals', 'warn', 'aft/rgb2, aft/rgb3: the chip node aft is not there')
+
+
+def test_set_does_not_take_a_recorder_for_the_chip(processes, start):
+    (probe,) = start(RIG)
+    processes.node('aft', '-r', '~/color:=elsewhere')
+    probe.record(Color, 'aft/color', latched=False)
+    probe.assert_diagnostic('aft', 'ok')
+    options = '--namespace', processes.namespace, '--wait', '10'
+    status, text = run_ledchips('set', 'aft/rgb1', 'red', *options)
+    assert status == 1 and 'aft does not listen on' in text
 
 
 def test_a_lamp_with_two_names_is_one_lamp_and_a_disabled_one_darkens_no_other(processes, start):

@@ -41,7 +41,7 @@ class CommandClaim:
         if isinstance(message, Pattern):
             return self._call(message)
         deaf = f'{self._name} does not listen on {self._colors.topic_name}; is that topic remapped?'
-        self._wait(self._colors.get_subscription_count, lambda: deaf)
+        self._wait(self._listens, lambda: deaf)
         self._colors.publish(message)
         self._colors.wait_for_all_acked(Duration(nanoseconds=round(self._patience * 1e9)))
 
@@ -60,6 +60,14 @@ class CommandClaim:
     def release(self) -> str:
         lights, source = ','.join(self._request.lights), self._request.terms.source
         return self._call(Pattern(light=lights, source=source, release=True))
+
+    def _listens(self) -> bool:
+        """Tell whether the node that has the lights takes colours. A recorder does not count."""
+        owners = self._node.get_publishers_info_by_topic(f'{self._name}/state')
+        listeners = self._node.get_subscriptions_info_by_topic(f'{self._name}/color')
+        names = {(owner.node_namespace, owner.node_name) for owner in owners}
+        among = any((each.node_namespace, each.node_name) in names for each in listeners)
+        return among and bool(self._colors.get_subscription_count())
 
     def _claimed(self) -> list[LightState]:
         """Return the claim's lights, less the members of missing chips, which have no outputs."""
