@@ -248,6 +248,8 @@ class Schema:
             )
             for setting in self
         ]
+        if inner := [name for name in names if name.lower().startswith(f'{key.lower()}.')]:
+            return 'set the names under it: ' + printable(', '.join(inner[:8]))
         group, _, last = key.rpartition('.')
         siblings = [name for name in names if name.lower().startswith(f'{group.lower()}.')]
         if group and siblings and len(last) <= 4:  # an output's name: too short to guess from

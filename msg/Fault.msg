@@ -13,7 +13,7 @@ uint8 FOREIGN_WRITE=12  # another program writes the chip's registers
 uint8 HELD_DARK=13      # the driver will not light the chip, because that may be unsafe
 uint8 PROGRAM_ERROR=14  # an engine program did not read back
 uint8 FAILSAFE=15       # the chip showed its failsafe pattern, because the node had fallen silent
-uint8 LED_MISSING=16    # Linux has no LED of that name, or does not let us write it
+uint8 LED_MISSING=16    # Linux has no LED of that name
 
 uint8 code
 string output  # empty when the chip cannot tell, or the fault is the whole chip's

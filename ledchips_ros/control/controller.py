@@ -277,7 +277,7 @@ class Controller:
             if not self.supervisor.online:
                 self.supervisor.restart(self._scene.frame(self._time(), frame_time=1.0)[0])
             if self._keeps_lights:
-                self.supervisor.player.disarm()
+                self.supervisor.disarm()
             else:
                 self.supervisor.stop()
             self._must_darken = False

@@ -24,7 +24,7 @@ HARMLESS = (
 
 
 class Reporter:
-    """The chip's own thread makes the reports, so a stuck bus silences the heartbeat too."""
+    """The chip's own thread makes the reports. While it is stuck, watchdog.py does."""
 
     def __init__(self, store: CommandStore, supervisor: Supervisor, observer: Observer) -> None:
         self.stale = True

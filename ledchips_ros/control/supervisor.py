@@ -93,6 +93,11 @@ class Supervisor:
         self.online, self.problem, self._findings = False, NOT_STARTED, []
         self._report()
 
+    def disarm(self) -> None:
+        """End a failsafe, and leave the lights as they are."""
+        self.player.disarm()
+        self._report()
+
     def close(self, dark_failed: bool) -> bool:
         """Let go of the device. Return whether it may be lit although it should be dark."""
         self.online = False

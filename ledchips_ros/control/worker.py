@@ -57,8 +57,10 @@ class Worker:
         self._stopping = True
         self._wake_up.ring()
 
-    def join(self) -> None:
-        self._thread.join()
+    def join(self, seconds: float | None = None) -> bool:
+        """Wait for the thread to end, and say whether it has."""
+        self._thread.join(seconds)
+        return not self._thread.is_alive()
 
     def _run(self) -> None:
         try:

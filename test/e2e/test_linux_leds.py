@@ -7,10 +7,10 @@ import sys
 import pytest
 from std_msgs.msg import Bool, ColorRGBA
 
-from ledchips_ros.msg import Fault, FaultStatus
-from ledchips_ros.testing.graph import Graph
+from ledchips_ros.msg import ClaimReport, Fault, FaultStatus
+from ledchips_ros.testing.graph import PATIENCE, Graph
 from support.leds import LedClass
-from support.processes import executable
+from support.processes import executable, run_ledchips
 
 RIG = """
 /**/front: {ros__parameters: {type: lp5562, bus: 1}}
@@ -90,11 +90,30 @@ def test_an_led_that_blocks_holds_up_no_other_node(run):
     graph.publish('quick/rgba', WHITE)
     graph.wait_until(lambda: leds.read('quick') == '255')
     assert graph.get_parameter('slow', 'gamma') == 2.2
+    graph.wait_until(lambda: not graph.latest(FaultStatus, 'slow/fault').ok)
+    assert 'busy with one operation' in graph.latest(FaultStatus, 'slow/fault').active[0].message
+    assert graph.latest(FaultStatus, 'quick/fault').ok
 
     stuck = brightness.rename(brightness.with_name('stuck'))
     leds.write('slow', 'brightness', 0)
     os.close(os.open(stuck, os.O_RDONLY | os.O_NONBLOCK))
     graph.wait_until(lambda: leds.read('slow') == '255')
+    graph.wait_until(lambda: graph.latest(FaultStatus, 'slow/fault').ok)
+
+
+def test_a_node_whose_led_blocks_for_ever_says_so_and_still_stops(processes, run):
+    start, graph, leds = run
+    leds.add('ACT')
+    node = start('ACT')
+    graph.publish('ACT/rgba', WHITE)
+    graph.wait_until(lambda: leds.read('ACT') == '255')
+    os.mkfifo(leds.folder / 'pipe')
+    (leds.folder / 'pipe').rename(leds.folder / 'ACT' / 'brightness')
+    graph.wait_until(lambda: graph.latest(ClaimReport, 'ACT/claims').lights[0].problem)
+    options = '--namespace', processes.namespace, '--wait', str(PATIENCE)
+    status, text = run_ledchips('why', 'ACT/lamp', *options)
+    assert status == 1 and 'busy with one operation' in text
+    assert node.stop() == 0 and 'the LEDs may still be lit' in node.output
 
 
 def test_a_crash_is_logged_by_the_node_that_had_it(processes):

@@ -46,6 +46,11 @@ def test_from_a_wildcard_it_is_left_with_a_warning(rig, node, failsafe, reason):
     assert not any(name.startswith('failsafe') for name in loaded.entries[0].given)
 
 
+def test_a_plain_value_is_told_the_names_under_it(rig):
+    with pytest.raises(InputError, match=r'set the names under it: .*failsafe\.pattern'):
+        load_rig(rig('type: lp5562, failsafe: blink'))
+
+
 def test_from_a_wildcard_it_guards_the_chips_that_it_suits(rig, capsys):
     assert main(['check', str(rig('type: lp5562', 'failsafe: {pattern: blink, color: red}'))]) == 0
     printed = capsys.readouterr().out

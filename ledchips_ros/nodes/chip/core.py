@@ -15,6 +15,7 @@ from rclpy.lifecycle import LifecycleNode
 from ledchips_ros.chips.driver import Driver
 from ledchips_ros.control.config import chip_schema, make_driver
 from ledchips_ros.control.controller import Controller
+from ledchips_ros.control.watchdog import stuck_report
 from ledchips_ros.control.worker import FRAME_OFFSETS, Worker
 from ledchips_ros.errors import InputError
 from ledchips_ros.nodes.base import node_options
@@ -66,6 +67,7 @@ class ChipCore(LifecycleNode):
             lambda: self.store.accepting,
             lambda: self.controller.lacks_clock,
             self._settings_moved,
+            lambda: stuck_report(self.store),
         )
         self.controller = Controller(
             self.driver, self.reports, self._pattern_time, next(FRAME_OFFSETS)

@@ -7,6 +7,8 @@ from functools import partial
 
 from rclpy.lifecycle import LifecycleState, TransitionCallbackReturn
 
+from ledchips_ros.chips.driver import Driver
+from ledchips_ros.control.watchdog import STUCK
 from ledchips_ros.errors import InputError, LedchipsError
 from ledchips_ros.nodes.base import Hosted
 from ledchips_ros.nodes.chip import features
@@ -19,6 +21,8 @@ DARKEN_WAIT = 0.25
 """The longest that a busy chip holds up the executor when the node stops being active."""
 OPEN_WAIT = SIMULATOR_WAIT + 1.0
 """The same for a configure transition, which fails after this time."""
+STOP_WAIT = 4.0
+"""For a device to stop. A chip has no such limit: its bus times out, and a burn must finish."""
 
 
 class ChipNode(Hosted, ChipCore):
@@ -59,12 +63,14 @@ class ChipNode(Hosted, ChipCore):
         self._open_wait = OPEN_WAIT
 
     def stop(self) -> None:
+        self.reports.watchdog.enabled = False
         self.worker.stop()
 
     def finish(self) -> None:
-        self.worker.join()
         supervisor = self.controller.supervisor
-        if self.worker.left_lit:
+        if not self.worker.join(None if isinstance(self.driver, Driver) else STOP_WAIT):
+            self.get_logger().warning(f'the LEDs may still be lit: {STUCK.message}')
+        elif self.worker.left_lit:
             self.get_logger().warning(f'the LEDs may still be lit: {supervisor.problem}')
         if supervisor.bus_missing:
             self._fail(LedchipsError(f'{self.get_name()}: {supervisor.problem}'))

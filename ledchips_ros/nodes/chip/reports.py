@@ -13,6 +13,7 @@ from ledchips_ros.control.faults import FaultLog, FaultRecord
 from ledchips_ros.control.observer import Observer
 from ledchips_ros.control.reporter import NO_CLOCK
 from ledchips_ros.control.views import LightView
+from ledchips_ros.control.watchdog import STUCK, Watchdog
 from ledchips_ros.errors import InputError
 from ledchips_ros.lighting.reports import NodeReport
 from ledchips_ros.msg import ClaimReport, Fault, FaultStatus, LightState, LightStates
@@ -41,12 +42,16 @@ class Reports(Observer):
         is_active: Callable[[], bool],
         lacks_clock: Callable[[], bool],
         on_settings: Callable[[], None],
+        stuck_report: Callable[[], NodeReport],
     ) -> None:
         self._node = node
         self._driver = driver
         self._is_active = is_active
         self._lacks_clock = lacks_clock
         self._on_settings = on_settings
+        self._stuck_report = stuck_report
+        self.watchdog = Watchdog()
+        self._faults = FaultLog()
         self._claims = qos.publisher(node, ClaimReport, '~/claims', LATCHED)  # see network.py
         self._state = qos.publisher(node, LightStates, '~/state', LATCHED)
         self._fault = qos.publisher(node, FaultStatus, '~/fault', LATCHED)
@@ -65,6 +70,7 @@ class Reports(Observer):
         self._state.publish(message)
 
     def on_claims(self, report: NodeReport) -> None:
+        self.watchdog.feed()
         self._claims.publish(to_report_message(report, self._node))
 
     def on_settings(self) -> None:
@@ -99,6 +105,12 @@ class Reports(Observer):
             self._publish_diagnostics()
 
     def _every_second(self) -> None:
+        if self.watchdog.tick():
+            self.publish_faults(self._faults)
+            if self.watchdog.faults:
+                self._node.get_logger().error(STUCK.text)
+        if self.watchdog.faults:
+            self._claims.publish(to_report_message(self._stuck_report(), self._node))
         self.update_warnings()
         self._publish_diagnostics()
 
@@ -116,19 +128,21 @@ class Reports(Observer):
                 self._node.get_logger().warning(warning)
 
     def publish_faults(self, faults: FaultLog) -> None:
+        self._faults, stuck = faults, self.watchdog.faults
         now = self._node.get_clock().now()
         offset = now.nanoseconds / 1e9 - time.time()  # other than zero under simulated time
         message = FaultStatus(
             chip=self._driver.values['type'],
-            ok=not faults.active,
-            active=[_fault(record, offset) for record in faults.active],
-            latched=[_fault(record, offset) for record in faults.latched],
+            ok=not (stuck or faults.active),
+            active=[_fault(record, offset) for record in stuck + faults.active],
+            latched=[_fault(record, offset) for record in stuck + faults.latched],
         )
         message.header.stamp = now.to_msg()
         self._fault.publish(message)
 
     def _publish_diagnostics(self) -> None:
-        errors = [finding.text for finding in self._active]
+        stuck = [STUCK] if self.watchdog.faults else []
+        errors = [finding.text for finding in stuck + self._active]
         warnings = [text for text in self._warnings if not isinstance(text, Advice)]
         if self._notices.recent:
             warnings.append(self._notices.last)

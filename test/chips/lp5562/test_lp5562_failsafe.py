@@ -153,7 +153,7 @@ def test_a_deactivation_that_meets_a_dead_bus_disarms_it_later():
     bench.run(0.5)
     bench.chip.inject('bus_error', active=False)
     bench.run(5)
-    assert (bench.edges('R'), bench.duty()) == ([], GREEN)
+    assert (bench.edges('R'), bench.duty(), bench.faults()) == ([], GREEN, [])
 
 
 def test_it_is_armed_again_after_a_brown_out():
