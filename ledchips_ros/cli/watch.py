@@ -1,6 +1,7 @@
 """ledchips watch: show a running rig in the terminal."""
 
 import argparse
+import posixpath
 import sys
 import time
 from typing import TYPE_CHECKING
@@ -35,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
 
     with Host(stop, ['--ros-args', *args.ros_args]) as host:
         node = host.add(WatchNode(namespace))
-        names = [seen_from(node.get_namespace(), name) for name in args.names]
+        names = [seen_from(node.get_namespace(), x) for name in args.names for x in _each(name)]
         if args.markers:
             ReportedMarkers(node, names)
         host.start()
@@ -51,6 +52,12 @@ def run(args: argparse.Namespace) -> int:
 
         show(look, stop, args.duration)
     return 0
+
+
+def _each(name: str) -> list[str]:
+    """Spell `front/rgb,white` out."""
+    first, *others = name.split(',')
+    return [first, *(posixpath.join(posixpath.dirname(first), light) for light in others)]
 
 
 class _Notices:

@@ -76,7 +76,9 @@ class Sight(NamedTuple):
             for light in self.lights
             if wanted & {light.name.casefold(), posixpath.dirname(light.name).casefold()}
         ]
-        return Sight(lights, self.faults, groups)
+        nodes = wanted | set(map(posixpath.dirname, wanted))
+        faults = [line for line in self.faults if line.partition(':')[0].casefold() in nodes]
+        return Sight(lights, faults, groups)
 
 
 class WatchNode(Hosted, Node):
