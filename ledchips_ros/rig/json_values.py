@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from functools import singledispatch
 from typing import Any
 
+from ledchips_ros.bus.gpio import parse_pin
 from ledchips_ros.lighting.color import color_names, hex_color
 from ledchips_ros.registers.units import Choice, Linear, Raw
 from ledchips_ros.settings import Boolean, Checked, FilePath, Kind, ListOf, Number, Options, Text
@@ -55,8 +56,9 @@ def accepted_by(kind: Kind) -> Json:
 
 @accepted_by.register
 def _number(kind: Number) -> Json:
+    unit = f'({any_case(kind.unit)})?' if kind.unit else ''
     return {
-        **_text(_NUMERIC),
+        **_text(rf'{_NUMERIC}[-+.,_0-9a-fA-FxX]*\s*{unit}\s*$'),
         'type': ['integer' if kind.integer else 'number', 'string'],
         'minimum': kind.low,
         'maximum': kind.high,
@@ -117,6 +119,8 @@ def _checked(kind: Checked) -> Json:
         components = _list(ListOf(Number(0, 1), 3))
         digits = {'type': 'integer', 'minimum': 0}  # an editor reads a bare 008000 as a number
         return {'anyOf': [*_one_of(color_names()), _text(_HEX_COLOR, r'\S \S'), components, digits]}
+    if kind.check is parse_pin:
+        return {'type': 'string'}
     if kind.pattern:
         return {**_text(kind.pattern), **_scalar(Text())}
     return {'anyOf': _one_of(kind.choices)} if kind.choices else accepted_by.dispatch(Kind)(kind)
