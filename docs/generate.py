@@ -26,7 +26,6 @@ from ledchips_ros.endpoints import NODES, REGISTERS
 from ledchips_ros.lighting.effects import EFFECTS
 from ledchips_ros.nodes.simulator.node import CONFIG
 from ledchips_ros.rig.types import BEHAVIORS
-from ledchips_ros.settings import Setting
 
 DOCS = Path(__file__).parent
 
@@ -83,10 +82,16 @@ def _chip_parts() -> dict[str, str]:
 
 def _rule_parameters() -> str:
     """The defaults are left out, since they depend on `when`."""
-    meanings: dict[tuple[str, str], Setting] = {}
-    for setting in (*COMMON, *(s for when in WHEN for s in KINDS[when].settings)):
-        meanings.setdefault((setting.name, setting.doc), setting)
-    rows = [f'| `{s.name}` | {accepted(s)} | {s.doc} |' for s in meanings.values()]
+    takers: dict[tuple[str, str, str], list[str]] = {}
+    for when in WHEN:
+        for setting in (*COMMON, *KINDS[when].settings):
+            takers.setdefault((setting.name, accepted(setting), setting.doc), []).append(when)
+    rows = []
+    for (name, accepts, doc), kinds in takers.items():
+        others = [when for when in WHEN if when not in kinds]
+        lead, named = ('Only for', kinds) if len(kinds) <= len(others) else ('Not for', others)
+        scope = f' {lead} `{"`, `".join(named)}`.' if others else ''
+        rows.append(f'| `{name}` | {accepts} | {doc}{scope} |')
     return table('| Under `rules.<name>` | Accepts | Meaning |', rows)
 
 

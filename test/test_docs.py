@@ -27,7 +27,8 @@ def test_the_generated_parts_are_current():
 def test_a_chips_page_has_every_table(name):
     text = (ROOT / 'docs' / 'chips' / f'{name}.md').read_text('utf-8')
     generated = re.findall(r'<!-- generated: (\w+) -->', text)
-    assert generated == ['facts', 'questions', 'topics', 'parameters', 'registers']
+    tables = [name for name in generated if name not in ('wiring', 'notes')]  # a new page's prose
+    assert tables == ['facts', 'questions', 'topics', 'parameters', 'registers']
 
 
 @pytest.mark.parametrize('kind', ['chip', *chips.NAMES, *chips.DEVICES, *BEHAVIORS, 'simulator'])

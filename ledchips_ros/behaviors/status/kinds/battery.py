@@ -62,7 +62,7 @@ def _share_scales(rules: dict[str, dict[str, Any]]) -> None:
 
 
 def battery_kind(condition: type[BatteryCondition], shows: Appearance, *own: Setting) -> RuleKind:
-    scale = Setting('scale', Number(1, 1e6), None, 'The percentage of a full battery: 1 or 100.')
+    scale = Setting('scale', Number(1, 1e6), None, 'The percentage of a full battery, often 100.')
     return RuleKind(
         condition,
         reads='sensor_msgs/msg/BatteryState',
