@@ -83,7 +83,7 @@ def test_a_lamp_with_two_names_is_one_lamp_and_a_disabled_one_darkens_no_other(p
     assert probe.set_parameter('aft', 'rgb2.enable', False).successful
     command(probe, brake=True)
     probe.assert_color('aft/rgb1', 'red')
-    probe.assert_diagnostic('signals', 'warn', 'aft/rgb2: it is disabled')
+    probe.assert_diagnostic('signals', 'warn', 'aft/rgb2: it takes no claim: R2 is disabled')
 
 
 def test_hazard_outlives_a_restart_while_a_group_of_another_rig_is_slow(processes, start):
@@ -126,6 +126,19 @@ def test_two_nodes_called_signals_share_a_chip(processes, start):
     assert not any(state.hazard for state in probe.record(VehicleSignals, 'b/signals/state'))
     assert len(probe.latest(ClaimReport, 'aft/claims').endings) == 0
     probe.assert_owner('aft/rgb1', 'signals', 'hazard')
+
+
+def test_a_second_group_of_the_same_name_leaves_nothing_behind(processes, start):
+    probe, *_ = start(RIG, 'front', 'aft', 'ring')
+    lease = LightClient(probe.node, 'app').set('ring', 'red')
+    probe.wait_until(lease.status)
+    second = processes.node('ring', members=['aft/rgb3'])
+    probe.assert_color('aft/rgb3', 'red')
+    after_reports(probe, 'aft', 3)
+    assert second.stop() == 0
+    probe.assert_dark('aft/rgb3')
+    probe.wait_until(lease.status, lease.status)
+    probe.assert_color('ring', 'red')
 
 
 def test_position_lamps_outlive_a_crash_while_braking_and_end_with_an_orderly_stop(

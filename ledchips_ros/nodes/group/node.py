@@ -39,6 +39,7 @@ class GroupNode(BehaviorNode):
         self._claims = qos.publisher(self, ClaimReport, '~/claims', LATCHED)
         self._state = qos.publisher(self, LightStates, '~/state', LATCHED)
         self._reported: object = None
+        self._namesakes = 1
         self._shown: list[LightState] | None = None
         self._lights: tuple[str, ...] = ()
         self._states: dict[str, dict[str, LightState]] = {}
@@ -65,6 +66,13 @@ class GroupNode(BehaviorNode):
         earlier, self._reported = self._reported, report.timeless()
         if earlier != self._reported:
             self._claims.publish(to_report_message(report, self))
+
+    def look(self) -> None:
+        """A second node of this name leaves its own members with the senders, so report again."""
+        earlier, self._namesakes = self._namesakes, self.count_publishers(self._claims.topic_name)
+        if self._namesakes < earlier:
+            self._reported = None
+            self.update()
 
     def waiting(self) -> bool:
         return False
