@@ -80,10 +80,10 @@ class Signaller:
         self._inputs[origin] = self._inputs[origin]._replace(**signals)
         if origin != 'motion':
             self._heard = now
-            self._inheritable -= {'hazard', *signals}
+            self._inheritable -= signals.keys()
 
     def inherit(self, signal: str) -> None:
-        """An earlier run left `hazard` or `position` on. It stays on until the first command."""
+        """An earlier run left `hazard` or `position` on. It stays on until a command names it."""
         self._inherited.add(signal)
 
     def update(self, now: float, stamp: float) -> Signals:
