@@ -6,6 +6,6 @@ float32 fade        # seconds to reach the factor, or with `release`, to leave i
 
 # The claim. Each source holds one dim per light, beside its colour or pattern.
 string source
-uint8 priority
-float32 timeout  # seconds; 0 lasts until replaced
-bool release     # give the dim up instead
+uint8 priority 190  # 1 or more, since it dims only what is below
+float32 timeout     # seconds; 0 lasts until replaced
+bool release        # give the dim up instead

@@ -14,6 +14,7 @@ from ledchips_ros.lighting.patterns import Pattern, requested_pattern
 
 MAX_MEMBERS = 256
 """The most lights that a group can have."""
+NOTHING_BELOW = 'a dim of priority 0 has nothing below it; give 1 or more'
 DIM_PRIORITY = 190
 """A dim's default. It spares vehicle signals, the emergency stop and a silent topic."""
 ALL = ''
@@ -60,6 +61,8 @@ class Request:
 def look_of(request: Request, known: Mapping[str, Pattern]) -> Solid | Play | DimLook:
     """Check what a request asks for. It may name one of the `known` patterns."""
     if request.dim is not None:
+        if not request.terms.priority:
+            raise InputError(NOTHING_BELOW)
         return DimLook(dim_factor(request.dim), seconds(request.fade, 'fade'))
     if not request.is_pattern:
         return checked_solid(request.color, request.brightness, request.fade)

@@ -146,6 +146,7 @@ ALWAYS = {'when': 'always'}
         ({'it': ALWAYS | {'fade': 1, 'repeat': 1}}, 'fade: it cannot be combined'),
         ({'it': ALWAYS | {'dim': 0}}, 'dim: 0 is out of range; give 0.001 to 1'),
         ({'it': ALWAYS | {'dim': 0.5, 'color': 'red'}}, 'color: a rule with dim shows nothing'),
+        ({'it': ALWAYS | {'dim': 0.5, 'priority': 0}}, 'priority: a dim of priority 0 has'),
         ({'it': ALWAYS | {'dim': [0.5, 1]}}, 'dim: a curve is only for value'),
         ({'it': lux(dim=[0.2, 0.5, 1], range=[0, 9])}, 'range: give 3 numbers, one for each'),
         ({'it': lux(dim=[0.2, 0.5, 1], range=[0, 9, 5])}, 'range: each number must be above'),

@@ -55,6 +55,11 @@ def test_a_source_holds_a_dim_beside_its_claim_and_each_light_has_its_own(bench)
     assert red(bench) == 64
 
 
+def test_a_dim_that_could_dim_nothing_is_refused(bench):
+    with pytest.raises(InputError, match='priority 0 has nothing below it'):
+        dim(bench, 0.5, priority=0)
+
+
 @pytest.mark.parametrize('factor', [0.0, -0.1, 1.1, float('nan')])
 def test_a_bad_factor_changes_nothing(bench, factor):
     bench.color('red')

@@ -122,6 +122,8 @@ def test_dims_from_a_message_the_client_and_the_command_line(rig):
         assert [(d['source'], d['factor']) for d in aft['dims']] == [('cli', 0.8), ('app', 0.5)]
         assert ledchips(rig, 'dim', 'ring', '--release') == (0, 'ring: released\n')
     rig.assert_color('ring', 'red')
+    with lights.dim('front/rgb', 0.5):
+        rig.assert_color('front/rgb', (0.5, 0, 0))
     rig.publish('front/dim', Dim(factor=0.0, priority=9))
     rig.assert_diagnostic('front', 'warn', 'the factor of a dim must be above 0')
     with pytest.raises(ValueError, match='above 0'):

@@ -22,7 +22,7 @@ from ledchips_ros.behaviors.status.outputs import RuleClaim
 from ledchips_ros.behaviors.status.rules import EXACT, Rule
 from ledchips_ros.errors import InputError, SettingError, pick, printable
 from ledchips_ros.lighting.pattern_file import load_patterns
-from ledchips_ros.lighting.requests import DIM_PRIORITY
+from ledchips_ros.lighting.requests import DIM_PRIORITY, NOTHING_BELOW
 from ledchips_ros.settings import (
     Boolean,
     Checked,
@@ -234,6 +234,8 @@ def _check_dim(given: Values, has_range: bool) -> None:
     for key in ('pattern', 'color', 'brightness', 'period', 'repeat', 'every'):
         if key in given:
             raise SettingError(key, 'a rule with dim shows nothing itself; use a second rule')
+    if given.get('priority') == 0:
+        raise SettingError('priority', NOTHING_BELOW)
     if isinstance(given['dim'], list) and not has_range:
         raise SettingError('dim', f'a curve is only for {_kinds_that_take("range")}; give a factor')
 

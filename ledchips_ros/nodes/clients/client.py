@@ -14,7 +14,7 @@ from ledchips_ros.errors import InputError, check_name, quote
 from ledchips_ros.lighting.claims import Terms
 from ledchips_ros.lighting.color import parse_color, seconds, share
 from ledchips_ros.lighting.patterns import Keyframe, Pattern
-from ledchips_ros.lighting.requests import Request, by_node, dim_factor, tinted
+from ledchips_ros.lighting.requests import DIM_PRIORITY, Request, by_node, dim_factor, tinted
 from ledchips_ros.nodes.base import steady_timer
 from ledchips_ros.nodes.clients.network import RosNetwork
 
@@ -141,14 +141,13 @@ class LightClient:
         return self._claim(lights, tinted(look, tint) if look.pattern else look)
 
     def dim(
-        self, lights: Lights, factor: float, *, fade: float = 0.0, priority: int | None = None
+        self, lights: Lights, factor: float, *, fade: float = 0.0, priority: int = DIM_PRIORITY
     ) -> Lease:
-        """Scale what the claims below `priority` show, which by default is the client's own.
+        """Scale what the claims below `priority` show.
 
         The dim eases in over `fade` seconds, and out again when it is released.
         """
-        rank = self._terms.priority if priority is None else _whole(priority, 255, 'priority')
-        terms = self._terms._replace(priority=rank)
+        terms = self._terms._replace(priority=_whole(priority, 255, 'priority'))
         look = Request('', (), terms, fade=seconds(fade, 'fade'), dim=dim_factor(factor))
         return self._claim(lights, look)
 
