@@ -49,8 +49,9 @@
         fade: 0.5
       tail_lamps: {when: all, of: [headlamps], lights: [rear/left, rear/right], color: red, brightness: 0.4, fade: 0.5}
 
-      # In the dark, the signals (priority 200) are dimmed so that they do not dazzle. Hazard is not.
+      # In the dark, the signals (priority 200) are dimmed so that they do not dazzle, except in an emergency.
       hazard: {when: value, topic: signals/state, field: hazard, equals: true, show: false}
+      hard_braking: {when: value, topic: signals/command, field: emergency_stop, equals: true, show: false}
       night:
         when: value
         topic: dashboard/illuminance
@@ -59,7 +60,7 @@
         hysteresis: 20
         delay_on: 1.0
         timeout: 5.0
-        unless: [hazard]
+        unless: [hazard, hard_braking]
         lights: [front/left, front/right, rear/left, rear/right, rear/stop]
         dim: 0.6
         fade: 0.5

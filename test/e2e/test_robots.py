@@ -176,6 +176,8 @@ def test_the_night_vehicle(start):
     car.assert_color('rear/stop', 'red')
     signal(hazard=True)
     car.assert_color('front/right', 'white')
+    signal(emergency_stop=True)
+    car.assert_color('rear/left', 'red')
     signal(brake=True)
     car.assert_color('rear/left', [0.6, 0, 0])
 
