@@ -18,6 +18,8 @@ class Explanation(NamedTuple):
     """The winner comes first."""
     dims: tuple[HeldClaim, ...]
     complete: bool
+    usable: bool
+    """Some claim could show. It may still have a `problem` with its present winner."""
 
     def applies(self, dim: HeldClaim) -> bool:
         return dim.priority > (self.claims[0].priority if self.claims else 0)
@@ -59,10 +61,11 @@ def explain(sender: Sender, path: str) -> Explanation:
     light = (heard and heard.lights.get(name)) or LightReport(name)
     return Explanation(
         seen_from(sender.namespace, path).removesuffix('/'),
-        obstacle.reason if obstacle else '',
+        obstacle.reason if obstacle else light.winner_problem,
         light.claims,
         light.dims,
         not heard or heard.report.confirms,
+        not obstacle,
     )
 
 

@@ -160,7 +160,8 @@ class Health:
         full = len(held) >= MAX_CLAIMS and held[-1].priority >= want.request.terms.priority
         confirmed = bool(held) and slot in want.confirmed  # a new report may not be compared yet
         if confirmed and (slot.dim or held[0].source == slot.source):
-            return Standing(Outcome.SHOWS)
+            dark = '' if slot.dim else light.winner_problem
+            return Standing(Outcome.BLOCKED if dark else Outcome.SHOWS, dark)
         if confirmed or (full and held[0].priority > want.request.terms.priority):
             first = held[0]
             reason = f'it waits behind {first.source or "anonymous"}, of priority {first.priority}'
@@ -193,7 +194,7 @@ class Health:
         if node in self._directory.heard:
             return Standing(Outcome.BLOCKED, f'the {kind} {name} is not there, or is frozen')
         if kind == 'group':
-            reason = f'the group {name} is not there; no chip node or group {name} has reported'
+            reason = f'the group {name} is not there, nor a chip node of that name'
         else:
             reason = f'the chip node {name} is not there, nor a group of that name'
         return Standing(Outcome.PENDING, reason)

@@ -2,16 +2,19 @@
 
 import math
 
+from ledchips_ros.chips.device import OutputLevels
 from ledchips_ros.chips.findings import FaultCode, Finding
 from ledchips_ros.control.observer import Observer
 from ledchips_ros.control.pace import ReportPace
 from ledchips_ros.control.store import CommandStore
 from ledchips_ros.control.supervisor import Supervisor
 from ledchips_ros.control.views import LightView, describe
+from ledchips_ros.lighting.claims import Claim
 from ledchips_ros.lighting.reports import HEARTBEAT, LightReport, NodeReport
 from ledchips_ros.lighting.scene import Scene
 
 NO_CLOCK = 'use_sim_time is set, but no time has come on /clock, so patterns and fades stand still'
+TOO_FAINT = "it is dark, because the claim is fainter than the device's lowest step"
 HARMLESS = (
     FaultCode.CHIP_RESET,
     FaultCode.CLOCK_LOSS,
@@ -63,11 +66,13 @@ class Reporter:
         store = self._store
         faults = [record.finding for record in self._supervisor.faults.active]
         held, endings = store.described()
+        unlit = {claim: self._unlit(scene, claim) for claim in set(scene.winners.values())}
         lights = []
         for name, (claims, dims) in held.items():
             own = [fault for fault in faults if self._concerns(fault, name)]
             problem = self._problem(scene, name, own)
-            lights.append(LightReport(name, problem, tuple(f.code for f in own), claims, dims))
+            codes, winner = tuple(fault.code for fault in own), scene.winners[name]
+            lights.append(LightReport(name, problem, codes, claims, dims, unlit[winner]))
         report = NodeReport(store.run, store.accepting, tuple(lights), endings)
         earlier, self._claims = self._claims, report.timeless()
         if (changed := earlier != self._claims) or now >= self._heartbeat:
@@ -79,10 +84,21 @@ class Reporter:
         """A fault that names no output puts all the lights in doubt."""
         return fault.output in ('', *self._store.lights[light])
 
+    def _is_dark(self, levels: OutputLevels) -> bool:
+        return self._supervisor.codes(levels) == self._supervisor.codes(dict.fromkeys(levels, 0.0))
+
     def _leaves_dark(self, light: str, brightness: float) -> bool:
-        codes, outputs = self._supervisor.codes, self._store.lights[light]
         white = brightness ** self._store.values['gamma']
-        return codes(dict.fromkeys(outputs, white)) == codes(dict.fromkeys(outputs, 0.0))
+        return self._is_dark(dict.fromkeys(self._store.lights[light], white))
+
+    def _unlit(self, scene: Scene, claim: Claim | None) -> str:
+        """Say why a winner that asks for light gets none, on any of the lights that it wins."""
+        peaks, values = scene.peaks(claim) if claim else {}, self._store.values
+        if not (asked := [output for output, level in peaks.items() if level]):
+            return ''
+        if all(values.get(f'current_ma.{x}', values.get('current_ma')) == 0 for x in asked):
+            return f'it is dark, because the current_ma of {", ".join(asked)} is 0'
+        return TOO_FAINT if self._is_dark(peaks) else ''
 
     def _problem(self, scene: Scene, light: str, faults: list[Finding]) -> str:
         """Say why a light cannot show its winner."""
@@ -94,7 +110,7 @@ class Reporter:
         if not supervisor.online:
             return supervisor.problem
         if reason := store.blocked().get(light):
-            return f'it is disabled: {reason}'
+            return f'it takes no claim: {reason}'
         if (brightness := store.values['brightness']) < 1 and self._leaves_dark(light, brightness):
             return f"the chip node's brightness is {brightness:g}, at which nothing lights"
         winner = scene.winners[light]

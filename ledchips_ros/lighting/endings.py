@@ -11,7 +11,7 @@ MEMORY = 10.0  # seconds
 
 
 class Endings:
-    """Keeps the latest ending of each sender's claim on each light."""
+    """Keeps the latest ending of each sender's claim on each light, and each refusal."""
 
     def __init__(self, clock: Callable[[], float]) -> None:
         """`clock` gives real time, since a sender's patience does not follow simulated time."""
@@ -21,7 +21,7 @@ class Endings:
         self._latest: dict[object, tuple[Ending, float]] = {}
 
     def note(self, ending: Ending) -> None:
-        key = ending.light, ending.source, ending.dim, sender_on(ending.ticket)
+        key = ending.light, ending.source, ending.dim, sender_on(ending.ticket), ending.detail
         if key not in self._latest or self._latest[key][0] != ending:
             self._latest.pop(key, None)
             self.changes += 1

@@ -47,6 +47,8 @@ class LightReport(NamedTuple):
     claims: tuple[HeldClaim, ...] = ()
     """The winner comes first."""
     dims: tuple[HeldClaim, ...] = ()
+    winner_problem: str = ''
+    """Why the winner lights nothing, although another claim could."""
 
 
 class NodeReport(NamedTuple):
@@ -62,7 +64,7 @@ class NodeReport(NamedTuple):
     def timeless(self) -> object:
         """Return a value that is equal for reports that differ only in their times."""
         lights = [
-            (light[:3], [c[:5] for c in light.claims], [d[:5] for d in light.dims])
-            for light in self.lights
+            (x[:3], [c[:5] for c in x.claims], [d[:5] for d in x.dims], x.winner_problem)
+            for x in self.lights
         ]
         return self.run, self.active, lights, [e[:7] for e in self.endings], self.members

@@ -116,6 +116,15 @@ class Scene:
         levels = to_levels(color, count, brightness * tone.brightness, tone.gamma)
         return self._dimmed(light, levels) if tone.dims else levels
 
+    def peaks(self, claim: Claim) -> dict[str, float]:
+        """Return the highest level that a claim gives to each output of the lights that it wins."""
+        won = (light for light, winner in self.winners.items() if winner is claim)
+        peaks = {output: self._steady[output] for light in won for output in self.lights[light]}
+        if (show := self.shows.get(claim)) and show.track:
+            columns = zip(show.outputs, *(step.levels for step in show.track.steps), strict=True)
+            peaks |= {output: max(levels) for output, *levels in columns if output in peaks}
+        return peaks
+
     def _dimmed(self, light: str, levels: Levels) -> Levels:
         tone = self.tone
         if light not in tone.dims:

@@ -153,6 +153,8 @@ def _ask(link: socket.socket, request: bytes, length: int) -> bytes:
         if request:
             link.send(request)
         reply = link.recv(length)
+    except BlockingIOError:
+        raise BusUnavailable(f'the simulated bus has stalled for {TIMEOUT} s') from None
     except OSError:
         reply = b''
     if not reply:

@@ -94,6 +94,25 @@ def test_only_its_own_hazard_is_inherited_and_later_released(ticket, light, inhe
     assert [(r.lights, r.release) for r in car.sent] == [((light,), True)] * inherits
 
 
+def test_inherited_hazard_outlasts_commands_that_say_nothing_of_hazard():
+    car = Car()
+    car.report('a', left=[HeldClaim('signals', 200, 'hazard', ticket='ledchips /signals#old#1')])
+    car.ask('autoware')
+    car.ask('autoware', turn=Turn.NONE)
+    assert car.vehicle.state.hazard
+    car.ask('autoware', hazard=False)
+    assert not car.vehicle.state.hazard
+
+
+def test_a_lamp_that_is_too_faint_to_light_is_named_and_confirms_nothing():
+    car = Car()
+    car.ask(turn=Turn.RIGHT)
+    lamp = LightReport('right', claims=tuple(car.last_claim()), winner_problem='it is too faint')
+    car.sender.hear('/a', NodeReport('run', lights=(lamp,)))
+    assert car.sender.health.trouble().warnings == ['a/right: it is too faint']
+    assert car.confirmed() == (None, None)
+
+
 @pytest.mark.parametrize('keep', [False, True])
 def test_kept_position_lamps_are_inherited_until_a_command_says_otherwise(keep):
     car = Car(keep_position=keep)

@@ -123,6 +123,36 @@ def test_what_keeps_a_light_from_showing(bench):
     assert 'brightness is 0' in bench.light().problem
 
 
+@pytest.mark.parametrize('chip', chips.NAMES)
+@pytest.mark.parametrize('pattern', ['', 'blink'])
+def test_a_winner_that_rounds_to_dark_is_reported(chip, pattern):
+    bench = Reported(chip)
+    name = bench.reports[-1].lights[0].name
+    for brightness in (0.001, 0.05, 0.1, 0.3, 1.0):
+        bench.send(name, color=RED, pattern=pattern, brightness=brightness)
+        pins = [bench.chip.outputs[output] for output in bench.store.lights[name]]
+        lit = any(pin.duty and pin.current_ma for pin in pins)
+        assert lit != ('fainter' in bench.light(name).winner_problem), brightness
+    bench.send(name)
+    assert bench.light(name).winner_problem == ''
+
+
+def test_a_winner_whose_outputs_have_no_current_is_reported(bench):
+    bench.configure(current_ma={'R': 0})
+    bench.send(color=RED)
+    assert bench.light().winner_problem == 'it is dark, because the current_ma of R is 0'
+    bench.send(color=BLUE)
+    assert bench.light().winner_problem == ''
+
+
+def test_one_refusal_does_not_hide_another(bench):
+    for serial, fields in enumerate([{'pattern': 'blonk'}, {'lights': 'top'}]):
+        with pytest.raises(InputError):
+            bench.send(ticket=ticket(serial), **fields)
+    bench.run(0.1)
+    assert [ending.ticket for ending in bench.reports[-1].endings] == [ticket(0), ticket(1)]
+
+
 def test_a_failed_led_is_a_problem_of_its_own_light_alone():
     bench = Reported('lp55281', led_test={'period': 0.25})
     bench.send('rgb1,rgb2', color=RED)

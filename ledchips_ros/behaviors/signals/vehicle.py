@@ -116,7 +116,8 @@ class Vehicle:
         for light in map(self._light, self._sides[side]):
             if light and not light.problem:
                 ours = light.claims and sender_on(light.claims[0].ticket) == identity
-                shown.add(light.claims[0].pattern if ours else '')
+                if not (ours and light.winner_problem):
+                    shown.add(light.claims[0].pattern if ours else '')
         return shown
 
     def _light(self, lamp: str) -> LightReport | None:

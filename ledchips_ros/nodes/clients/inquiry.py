@@ -31,7 +31,7 @@ class Inquiry:
     def explain(self, request: Request, one_will_do: bool = False) -> list[Explanation]:
         """Explain each of a request's lights, once their nodes have reported or time is up.
 
-        With `one_will_do`, a light that has no problem ends the wait too.
+        With `one_will_do`, a usable light ends the wait too.
         """
         heard, routes_of = self._sender.directory.heard, self._sender.wants.routes_of
 
@@ -40,7 +40,7 @@ class Inquiry:
 
         def is_known() -> bool:
             all_heard = all(slot.chip in heard for slot in routes_of(request))
-            return all_heard or (one_will_do and not all(light.problem for light in explained()))
+            return all_heard or (one_will_do and any(light.usable for light in explained()))
 
         known = self._wait(is_known)
         with self._network:
@@ -50,14 +50,18 @@ class Inquiry:
         return found
 
     def problems(self, request: Request) -> str:
-        """List the lights of a request that cannot show any claim, with the reasons."""
-        lights = self.explain(request)
+        """List the lights of a request that cannot show its claim, with the reasons."""
+        lights = [
+            light
+            for light in self.explain(request)
+            if not light.usable or [c.source for c in light.claims[:1]] == [request.terms.source]
+        ]
         return printable('; '.join(f'{x.light}: {x.problem}' for x in lights if x.problem))
 
     def dim(self, request: Request) -> str:
         """Make or release a dim, and say what became of it."""
         lights = self.explain(request, one_will_do=True)
-        if all(light.problem for light in lights) and not any(light.dims for light in lights):
+        if not any(light.usable or light.dims for light in lights):
             raise LedchipsError(printable(f'{lights[0].light}: {lights[0].problem}'))
         return self._release(request) if request.release else self._hold(request)
 

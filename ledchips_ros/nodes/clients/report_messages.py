@@ -17,6 +17,7 @@ def to_report_message(report: NodeReport, node: Node) -> msg.ClaimReport:
             faults=[int(code) for code in light.faults],
             claims=states(light.claims),
             dims=states(light.dims),
+            winner_problem=light.winner_problem,
         )
         for light in report.lights
     ]
@@ -35,7 +36,7 @@ def report_in(message: msg.ClaimReport) -> NodeReport:
         message.run,
         message.active,
         tuple(
-            LightReport(x.name, x.problem, tuple(x.faults), held(x.claims), held(x.dims))
+            LightReport(x.name, x.problem, tuple(x.faults), held(x.claims), held(x.dims), x.winner_problem)
             for x in message.lights
         ),
         tuple(Ending(*(getattr(e, name) for name in Ending._fields)) for e in message.endings),
