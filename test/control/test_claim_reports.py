@@ -225,6 +225,25 @@ def test_a_second_stamped_pattern_with_repeats_plays_when_the_first_ends(use_eng
     assert bench.edges('R') == approx([start + n * period for n in range(4)], abs=0.05)
 
 
+def test_a_late_copy_of_that_second_pattern_is_neither_played_nor_refused(bench):
+    bench.run(1)
+    for _ in range(2):
+        stamp = bench.board.now
+        bench.play('blink', 'rgb', period=0.4, repeat=2, origin=stamp)
+        bench.run(0.5)
+    bench.run(5)
+    bench.play('blink', 'rgb', period=0.4, repeat=2, origin=stamp)
+    bench.run(2)
+    assert len(bench.edges('R')) == 4
+
+
+def test_a_sender_that_missed_the_end_of_its_repeats_is_told_again(bench):
+    for seconds in (12, 0.1):
+        bench.send(pattern='blink', period=0.2, repeat=2, ticket=ticket(1))
+        bench.run(seconds)
+    assert bench.endings() == [('app', 'PLAYED')]
+
+
 def test_a_stream_of_stamps_does_not_restart_repeats(bench):
     bench.run(1)
     start = bench.board.now
@@ -262,6 +281,16 @@ def test_with_no_clock_a_pattern_holds_its_brightest_keyframe_and_nothing_fades(
     assert at(simulated, 10.7) == at(simulated, 10.7) == 0  # a paused clock freezes it
     at(simulated, 0.0)
     assert not simulated.controller.lacks_clock
+
+
+def test_with_no_clock_a_steady_colour_has_no_problem(simulated):
+    simulated.send(color=RED)
+    assert (simulated.duty('R'), simulated.light().problem) == ([1], '')
+
+
+def test_a_real_clock_that_reads_zero_is_not_missing():
+    bench = Reported('lp5562', start=False)
+    assert (bench.board.now, bench.controller.lacks_clock) == (0, False)
 
 
 def test_with_no_clock_each_light_of_a_chase_is_lit(simulated):

@@ -3,7 +3,7 @@
 import pytest
 
 from ledchips_ros import chips
-from ledchips_ros.bus.link import BusError, ChipReset
+from ledchips_ros.bus.link import BusError, BusUnavailable, ChipReset
 from ledchips_ros.chips.pins import Enable, EnablePin
 from ledchips_ros.control.config import check_chip
 from ledchips_ros.control.controller import Controller
@@ -190,6 +190,22 @@ def test_the_fault_pin_reports_a_fault_without_waiting_for_the_poll():
     before = bench.chip.traffic.transactions
     bench.run(5)
     assert bench.chip.traffic.transactions - before < 10
+
+
+def test_a_fault_pin_that_cannot_be_read_gets_one_notice():
+    bench = white('lp8545', fault_pin=PIN)
+    bench.driver.alarm.problem = 'the line is in use'
+    bench.run(2)
+    assert bench.notices == ['faults are found by polling alone: the line is in use']
+
+
+def test_a_bus_that_comes_late_no_longer_counts_as_missing():
+    bench = Bench('lp5562', start=False)
+    bench.driver.link.simulated = False
+    bench.controller.supervisor.lost(BusUnavailable('there is no bus'))
+    assert bench.controller.supervisor.bus_missing
+    bench.controller.activate()
+    assert not bench.controller.supervisor.bus_missing
 
 
 def test_only_a_chip_with_a_fault_pin_has_that_parameter():

@@ -46,6 +46,11 @@ def test_from_a_wildcard_it_is_left_with_a_warning(rig, node, failsafe, reason):
     assert not any(name.startswith('failsafe') for name in loaded.entries[0].given)
 
 
+def test_a_nodes_own_failsafe_is_refused_if_a_wildcard_spoils_it(rig):
+    with pytest.raises(InputError, match='sos does not fit'):
+        load_rig(rig('type: lp5562, failsafe: {color: red}', 'failsafe: {pattern: sos}'))
+
+
 def test_a_plain_value_is_told_the_names_under_it(rig):
     with pytest.raises(InputError, match=r'set the names under it: .*failsafe\.pattern'):
         load_rig(rig('type: lp5562, failsafe: blink'))

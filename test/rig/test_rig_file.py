@@ -207,3 +207,29 @@ def test_a_signals_or_status_entry_with_no_type_is_not_passed_over(tmp_path, bod
     file.write_text(f'job:\n  ros__parameters:\n    {body}\n')
     with pytest.raises(InputError, match='job: type: it is missing'):
         load_rig(file)
+
+
+def test_only_a_key_with_no_wildcard_is_already_inside_the_namespace(load):
+    keys = '/amr/front', '/**/amr/front'
+    rigs = (load(CLEAN.replace('/**/front', key), namespace='amr') for key in keys)
+    assert [rig.entries[0].path for rig in rigs] == ['/amr/front', '/amr/amr/front']
+
+
+@pytest.mark.parametrize(
+    'other',
+    [
+        "planner: {ros__parameters: {type: '$(var planner)', tolerance: 0.5}}",
+        '/**: {ros__parameters: {type: diff_drive, bus: 1}}',
+    ],
+)
+def test_a_type_that_is_for_other_nodes_is_passed_over_in_silence(load, other):
+    rig = load(f'{other}\n{CLEAN}')
+    assert ([entry.name for entry in rig.entries], rig.warnings) == (['front'], ())
+
+
+def test_a_sender_is_given_the_members_of_the_groups_that_it_names(load):
+    rig = load(
+        f'{CLEAN}ring: {{ros__parameters: {{type: group, members: [front/beacon, front/work]}}}}\n'
+        'signals: {ros__parameters: {type: signals, lamps: {left: [ring]}}}\n'
+    )
+    assert rig.entries[-1].given['settled_groups'] == ['ring: front/beacon front/work']

@@ -36,7 +36,9 @@ def report_in(message: msg.ClaimReport) -> NodeReport:
         message.run,
         message.active,
         tuple(
-            LightReport(x.name, x.problem, tuple(x.faults), held(x.claims), held(x.dims), x.winner_problem)
+            LightReport(
+                x.name, x.problem, tuple(x.faults), held(x.claims), held(x.dims), x.winner_problem
+            )
             for x in message.lights
         ),
         tuple(Ending(*(getattr(e, name) for name in Ending._fields)) for e in message.endings),
