@@ -328,11 +328,13 @@ def test_the_pc_can_be_set_only_to_a_word_of_the_program(bench):
     assert bench.driver.program_counters()[0] == 2
 
 
-def test_a_hold_waits_only_for_the_engines_that_it_names(bench):
-    load(bench, '.ENGINE1\nwait 1\nstart\n.ENGINE2\nwait 900\nstart', ['R', 'G'])
+def test_steering_one_engine_takes_no_account_of_another(bench):
+    load(bench, '.ENGINE1\nwait 1\nwait 1\nstart\n.ENGINE2\nwait 900\nstart', ['R', 'G'])
     began = bench.board.now
     bench.driver.steer([1], Execution.HOLD, None)
     assert bench.board.now - began < 0.01
+    bench.driver.steer([1], None, 2)
+    assert bench.driver.program_counters()[0] == 2
 
 
 def test_hold_step_and_set_pc(bench):
