@@ -276,7 +276,7 @@ def test_the_client_warns_of_a_name_that_no_node_has(processes, monkeypatch):
     monkeypatch.setattr(client, 'ABSENCE_CHECK', 0.05)
     with recorded_stderr() as stderr, Graph(processes.namespace) as graph:
         LightClient(graph.node).set('rnig', 'red')
-        graph.wait_until(lambda: 'no chip node or group rnig' in stderr())
+        graph.wait_until(lambda: 'the group rnig is not there' in stderr())
 
 
 def test_a_client_finds_a_group_that_it_names_without_the_slash(processes, probe):
