@@ -94,11 +94,13 @@ class Reporter:
     def _unlit(self, scene: Scene, claim: Claim | None) -> str:
         """Say why a winner that asks for light gets none, on any of the lights that it wins."""
         peaks, values = scene.peaks(claim) if claim else {}, self._store.values
-        if not (asked := [output for output, level in peaks.items() if level]):
+        asked = [output for output, level in peaks.items() if level]
+        dead = [x for x in asked if values.get(f'current_ma.{x}', values.get('current_ma')) == 0]
+        if not (claim and asked and self._is_dark(peaks | dict.fromkeys(dead, 0.0))):
             return ''
-        if all(values.get(f'current_ma.{x}', values.get('current_ma')) == 0 for x in asked):
-            return f'it is dark, because the current_ma of {", ".join(asked)} is 0'
-        return TOO_FAINT if self._is_dark(peaks) else ''
+        if dead:
+            return f'it is dark, because the current_ma of {", ".join(dead)} is 0'
+        return '' if claim.pattern == 'progress' else TOO_FAINT  # it may be the tip of a longer bar
 
     def _problem(self, scene: Scene, light: str, faults: list[Finding]) -> str:
         """Say why a light cannot show its winner."""

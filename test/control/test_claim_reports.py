@@ -141,8 +141,16 @@ def test_a_winner_whose_outputs_have_no_current_is_reported(bench):
     bench.configure(current_ma={'R': 0})
     bench.send(color=RED)
     assert bench.light().winner_problem == 'it is dark, because the current_ma of R is 0'
-    bench.send(color=BLUE)
+    bench.send(color=(1.0, 0.6, 0.0))
     assert bench.light().winner_problem == ''
+    bench.send(source='night', priority=9, dim=0.05)
+    assert 'current_ma of R is 0' in bench.light().winner_problem
+
+
+def test_the_faint_tip_of_a_bar_is_no_problem():
+    bench = Reported('lp55281')
+    bench.send('rgb1', pattern='progress', progress=0.1, brightness=0.4)
+    assert (bench.duty('R1', 'G1', 'B1'), bench.light('rgb1').winner_problem) == ([0, 0, 0], '')
 
 
 def test_one_refusal_does_not_hide_another(bench):

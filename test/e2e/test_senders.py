@@ -48,6 +48,14 @@ def test_a_bus_error_under_a_stop_rule_is_the_status_nodes_error(rig):
     rig.assert_dark('front/white')
 
 
+def test_set_and_why_name_a_colour_that_is_too_faint_and_not_the_next_one(rig):
+    rig.claimed('ring', 'cli')
+    status, text = ledchips(rig, 'set', 'ring', 'red', '--brightness', '0.1')
+    assert status == 0 and 'does not show on aft/rgb4: it is dark, because' in text
+    assert ledchips(rig, 'why', 'aft/rgb4')[0] == 1
+    assert ledchips(rig, 'set', 'ring', 'off') == (0, 'ring: it shows\n')
+
+
 def test_a_stray_release_does_not_cancel_a_claim_with_no_lease(rig):
     with LightClient(rig.node, 'app', lease=0).set('ring', 'blue') as lease:
         rig.wait_until(lease.status)

@@ -13,6 +13,7 @@ from ledchips_ros.nodes.clients.watch import WatchNode
 from ledchips_ros.nodes.stop import StopSignal
 
 POLL_TIME = 0.02
+REPORT_TIME = 0.5  # seconds in which a command gets into a chip node's report
 
 
 class Inquiry:
@@ -51,9 +52,13 @@ class Inquiry:
 
     def problems(self, request: Request) -> str:
         """List the lights of a request that cannot show its claim, with the reasons."""
+        found = self.explain(request)
+        if any(light.usable and light.problem for light in found):
+            self._stop.wait(REPORT_TIME)  # that may have been said of the claim before this one
+            found = self.explain(request)
         lights = [
             light
-            for light in self.explain(request)
+            for light in found
             if not light.usable or [c.source for c in light.claims[:1]] == [request.terms.source]
         ]
         return printable('; '.join(f'{x.light}: {x.problem}' for x in lights if x.problem))
