@@ -60,9 +60,9 @@ def test_a_stray_release_does_not_cancel_a_claim_with_no_lease(rig):
     with LightClient(rig.node, 'app', lease=0).set('ring', 'blue') as lease:
         rig.wait_until(lease.status)
         assert rig.play('aft/rgb4', source='app', release=True).success
+        after_reports(rig, 'aft')  # the first may be from before the release
+        rig.wait_until(lambda: held(rig, 'aft/rgb4') == ['app'])
         rig.assert_color('ring', 'blue')
-        after_reports(rig, 'aft')
-        assert held(rig, 'aft/rgb4') == ['app']
     rig.assert_dark('ring')
 
 
