@@ -4,6 +4,7 @@ The rows that compare with an earlier release need LEDCHIPS_EARLIER, the path of
 """
 
 import os
+import statistics
 import subprocess
 import time
 from collections import Counter
@@ -86,13 +87,16 @@ def chip_restart(quick):
         for turn in range(3 if quick else 10):
             process, changes = stage.run({'rear': REAR}), []
             wait_for(lambda c=changes, n=turn: all_lit(c) and len(firsts) > n)
-            delays.append(1000 * (all_lit(changes) - max(firsts.values())))
+            # We may have missed the first reports. The node makes one before it reaches the board.
+            first = min(max(firsts.values()), changes[0][0])
+            delays.append(1000 * (all_lit(changes) - first))
             process.terminate()
             process.wait()
             time.sleep(0.2)
             stage.board.take(device)
-    measure = f"From a restarted chip node's first report to the right lights, worst of {turn + 1}"
-    return [limit_row(measure, max(delays), 'ms', 500)]
+    measure = "From a restarted chip node's first report to the right lights"
+    figures = {'median': statistics.median(delays), f'worst of {len(delays)}': max(delays)}
+    return [limit_row(f'{measure}, {name}', ms, 'ms', 500) for name, ms in figures.items()]
 
 
 def _messages_per_second(python, seconds):
