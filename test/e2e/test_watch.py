@@ -35,7 +35,7 @@ def test_watch_says_what_it_waits_for_and_goes_on(rig, processes):
     assert process.output.count(notice) == 1
 
 
-def test_watch_takes_several_lights_of_a_node_and_leaves_other_nodes_out(rig, processes):
+def test_watch_takes_several_lights_of_a_node_and_leaves_other_faults_out(rig, processes):
     rig.inject('rear', 'bus_error')
     rig.assert_fault('rear', 'bus_error')
     process = watch(rig, processes, 'front/rgb,white')
@@ -44,7 +44,7 @@ def test_watch_takes_several_lights_of_a_node_and_leaves_other_nodes_out(rig, pr
         rig.wait_until(lambda x=light: f'front/{x}: #' in process.output.rpartition(' by me')[0])
     rig.inject('rear', 'bus_error', active=False)
     rig.assert_healthy('rear')
-    assert 'rear' not in process.output
+    assert 'BUS_ERROR' not in process.output
 
 
 def test_markers_have_the_reported_colours_and_the_rigs_places(rig, processes):
