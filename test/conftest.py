@@ -1,3 +1,4 @@
+import gc
 from itertools import count
 
 import pytest
@@ -48,6 +49,12 @@ def pytest_collection_modifyitems(items):
         return chip is None or given.get('chip', chip) == chip
 
     items[:] = filter(concerns, items)
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector from going through ten thousand tests again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def _without_answer(item):
